@@ -1,0 +1,123 @@
+"""The time axis: whole steps inside the program, the user's unit or dates outside it."""
+
+from dataclasses import dataclass
+from datetime import date
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+
+from moschedule.model.arrays import DECIMALS, Ints
+
+
+@dataclass(frozen=True)
+class Clock:
+    """Converts steps to times and dates, and cuts them into intervals (counted from 0 here).
+
+    With a `start`, a step is a working day and step 0 is the first one on or after `start`.
+    """
+
+    step: float = 1.0
+    interval: int | Literal["week", "month"] = 1  # a number is in steps
+    start: date | None = None
+    workdays: tuple[int, ...] = (0, 1, 2, 3, 4, 5, 6)  # Monday is 0
+    holidays: tuple[date, ...] = ()
+
+    @property
+    def dated(self) -> bool:
+        return self.start is not None
+
+    def time(self, steps: int) -> int | float:
+        """A number of steps in the user's unit."""
+        value = round(int(steps) * self.step, DECIMALS)
+        return int(value) if value == int(value) else value
+
+    def start_step(self, day: date) -> int:
+        """The step of a job that starts on `day`, or on the next working day."""
+        return int(self._steps_before(np.datetime64(day, "D")))
+
+    def end_step(self, day: date) -> int:
+        """The end of a job whose last day is `day`, or the working day before."""
+        return int(self._steps_before(np.datetime64(day, "D") + 1))
+
+    def days(self, steps: Ints) -> np.ndarray:
+        """The date of each step, as datetime64[D]."""
+        return np.busday_offset(self._origin, steps, busdaycal=self._calendar)
+
+    def show_start(self, step: int) -> int | float | date:
+        """A start or release as the user writes it."""
+        return self.days(np.array([step]))[0].item() if self.dated else self.time(step)
+
+    def show_end(self, end: int) -> int | float | date:
+        """An end, deadline or due time as the user writes it: with dates, the last day."""
+        return self.show_start(end - 1) if self.dated else self.time(end)
+
+    def edges(self, count: int) -> Ints:
+        """The first step of intervals 0..count. A week of holidays is an interval with no step."""
+        if isinstance(self.interval, int):
+            return np.arange(count + 1, dtype=np.int64) * self.interval
+        return np.maximum(self._steps_before(self._period_starts(np.arange(count + 1))), 0)
+
+    def intervals_until(self, end: int) -> int:
+        """How many intervals there are up to the one that holds the step before `end`."""
+        if end <= 0:
+            return 0
+        if isinstance(self.interval, int):
+            return (int(end) - 1) // self.interval + 1
+        return self.interval_of(self.days(np.array([end - 1]))[0].item()) + 1
+
+    def interval_of(self, day: date) -> int:
+        """The interval that holds a date; negative before the first."""
+        if isinstance(self.interval, int):
+            return self.start_step(day) // self.interval
+        first = self._period_starts(np.array([0]))[0].item()
+        if self.interval == "week":
+            return int((day - first).days // 7)
+        return int((day.year - first.year) * 12 + day.month - first.month)
+
+    def interval_label(self, index: int) -> str:
+        """An interval as a planner would name it."""
+        if isinstance(self.interval, int):
+            first, end = index * self.interval, (index + 1) * self.interval
+            return f"{self.show_start(first)} to {self.show_end(end)}"
+        day = self._period_starts(np.array([index]))[0].item()
+        return f"week of {day}" if self.interval == "week" else f"{day:%Y-%m}"
+
+    @cached_property
+    def first_share(self) -> float:
+        """The share of the first interval's working days that lie at or after the start."""
+        if isinstance(self.interval, int):
+            return 1.0
+        before, after = self._steps_before(self._period_starts(np.arange(2)))
+        return float(after / (after - before))
+
+    def _period_starts(self, indices: Ints) -> np.ndarray:
+        if self.interval == "week":
+            return self._origin - self._origin.item().weekday() + 7 * indices
+        return (self._origin.astype("datetime64[M]") + indices).astype("datetime64[D]")
+
+    def _steps_before(self, days: np.ndarray | np.datetime64) -> Ints:
+        # Counted forwards both ways: backwards, NumPy shifts the range by a day.
+        later = np.busday_count(
+            self._origin, np.maximum(days, self._origin), busdaycal=self._calendar
+        )
+        earlier = np.busday_count(
+            np.minimum(days, self._origin), self._origin, busdaycal=self._calendar
+        )
+        return np.asarray(later - earlier, dtype=np.int64)
+
+    @property
+    def _calendar(self) -> np.busdaycalendar:
+        # Not cached, as a NumPy calendar cannot be pickled and problems travel to workers.
+        mask = [day in self.workdays for day in range(7)]
+        return np.busdaycalendar(weekmask=mask, holidays=self._holidays)
+
+    @cached_property
+    def _holidays(self) -> np.ndarray:
+        return np.array(self.holidays, dtype="datetime64[D]")
+
+    @cached_property
+    def _origin(self) -> np.datetime64:
+        if self.start is None:
+            raise ValueError("a clock without a start has no dates")
+        return np.busday_offset(self.start, 0, roll="forward", busdaycal=self._calendar)

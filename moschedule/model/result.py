@@ -1,0 +1,84 @@
+"""What a search found. It lives here so that choosing and reporting need no solver."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import pandas as pd
+
+from moschedule.model.errors import InputError
+from moschedule.model.evaluation import Evaluation, evaluate
+from moschedule.model.plan import Plan
+from moschedule.model.problem import Problem
+
+
+@dataclass(frozen=True)
+class Snapshot:
+    """The search at the end of one generation."""
+
+    generation: int
+    seconds: float
+    moves: int
+    front: tuple[tuple[float, ...], ...]  # objective values, thinned to a few dozen points
+
+
+@dataclass(frozen=True)
+class Effort:
+    """What a search spent, and why it stopped: generations, seconds, converged or interrupted."""
+
+    generations: int = 0
+    seconds: float = 0.0
+    moves: int = 0
+    stopped: str = "generations"
+    history: tuple[Snapshot, ...] = ()
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Result:
+    """A front of valid plans, numbered from 1. Its objectives are those of `problem`."""
+
+    problem: Problem
+    plans: tuple[Plan, ...]
+    settings: Mapping[str, Any] = field(default_factory=dict)  # plain JSON values
+    effort: Effort = Effort()
+
+    def __len__(self) -> int:
+        return len(self.plans)
+
+    def __repr__(self) -> str:
+        ranges = (
+            f"  {name}: {self.front[name].min():g} to {self.front[name].max():g}"
+            for name in self.objectives
+        )
+        title = f"{len(self)} plans for {self.problem.name!r} in {self.effort.seconds:.1f} s"
+        return "\n".join([title, *ranges])
+
+    @property
+    def objectives(self) -> tuple[str, ...]:
+        return self.problem.objectives
+
+    @cached_property
+    def scores(self) -> pd.DataFrame:
+        """`plan`, then all six objectives by the plain evaluator."""
+        rows = (Evaluation(plan).objectives for plan in self.plans)
+        return pd.DataFrame([{"plan": number, **row} for number, row in enumerate(rows, 1)])
+
+    @property
+    def front(self) -> pd.DataFrame:
+        """`plan`, then one column per objective of the search."""
+        return self.scores[["plan", *self.objectives]].copy()
+
+    @cached_property
+    def baseline(self) -> Evaluation | None:
+        return evaluate(self.problem) if self.problem.has_baseline else None
+
+    def plan(self, number: int) -> Plan:
+        if not 1 <= number <= len(self.plans):
+            raise InputError(f"there is no plan {number}: the plans are 1 to {len(self.plans)}")
+        return self.plans[number - 1]
+
+    def to_frame(self) -> pd.DataFrame:
+        """Every plan as `plan, job, team, start, end`."""
+        frames = {number: plan.to_frame() for number, plan in enumerate(self.plans, 1)}
+        return pd.concat(frames, names=["plan"]).reset_index(level=0).reset_index(drop=True)

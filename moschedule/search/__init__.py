@@ -1,0 +1,1 @@
+"""The pymoo problem, its operators and `solve`."""
