@@ -25,7 +25,7 @@ def balance_of(problem: Problem, demand: Floats) -> Balance:
     shortage = shortage_of(problem, demand, supply)
     counted = counted_intervals(problem, len(demand))
     proximity = np.where(counted, proximity_of(problem, demand, supply, shortage), 0.0)
-    return Balance(demand, supply, shortage, np.round(proximity, DECIMALS), counted)
+    return Balance(demand, supply, shortage, proximity.round(DECIMALS), counted)
 
 
 def factory_supply(problem: Problem, count: int) -> Floats:
@@ -65,7 +65,7 @@ def counted_intervals(problem: Problem, count: int) -> Bools:
 
 
 def shortage_of(problem: Problem, demand: Floats, supply: Floats) -> Floats:
-    """`max(0, -left)`, where `left = stock + c - x` and stock goes on as `clip(left, 0, buffer)`."""
+    """`max(0, -left)`, where `left = stock + c - x` and stock becomes `clip(left, 0, buffer)`."""
     left = supply - demand
     buffer = part_column(problem, "buffer")
     if buffer.any():

@@ -75,6 +75,14 @@ class Clock:
             return int((day - first).days // 7)
         return int((day.year - first.year) * 12 + day.month - first.month)
 
+    def show_interval(self, index: int) -> int | date:
+        """An interval as the user writes it: its number from 1, or with dates its first day."""
+        if not self.dated or index > 10_000:  # far beyond any plan, and perhaps any date
+            return index + 1
+        if isinstance(self.interval, int):
+            return self.days(np.array([index * self.interval]))[0].item()
+        return np.maximum(self._period_starts(np.array([index])), self._origin)[0].item()
+
     def interval_label(self, index: int) -> str:
         """An interval as a planner would name it."""
         if isinstance(self.interval, int):
@@ -93,7 +101,8 @@ class Clock:
 
     def _period_starts(self, indices: Ints) -> np.ndarray:
         if self.interval == "week":
-            return self._origin - self._origin.item().weekday() + 7 * indices
+            monday = np.busday_offset(self._origin, 0, roll="backward", weekmask="Mon")
+            return monday + 7 * indices
         return (self._origin.astype("datetime64[M]") + indices).astype("datetime64[D]")
 
     def _steps_before(self, days: np.ndarray | np.datetime64) -> Ints:

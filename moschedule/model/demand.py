@@ -7,7 +7,7 @@ from moschedule.model.problem import Problem
 
 
 def demand_of(problem: Problem, start: Ints, count: int) -> Floats:
-    """Demand by interval and part over the first `count` intervals. A start of NONE uses nothing."""
+    """Demand by interval and part, over `count` intervals. A start of NONE uses nothing."""
     usage = problem.usage
     demand = np.zeros((count, len(problem.parts)))
     span, interval, share = _overlaps(problem, start, count)

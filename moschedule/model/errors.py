@@ -12,13 +12,15 @@ class Finding:
     message: str
     file: str | None = None
     sheet: str | None = None
+    table: str | None = None  # a table inside a YAML or JSON file, or a DataFrame
     row: int | None = None
+    line: int | None = None
     column: str | None = None
 
     def __str__(self) -> str:
-        labelled = {"sheet": self.sheet, "row": self.row, "column": self.column}
+        labels = ("sheet", "table", "row", "line", "column")
         place = [self.file] if self.file else []
-        place += [f"{label} {value}" for label, value in labelled.items() if value is not None]
+        place += [f"{label} {getattr(self, label)}" for label in labels if getattr(self, label)]
         return f"{', '.join(place)}: {self.message}" if place else self.message
 
 

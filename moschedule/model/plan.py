@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from moschedule.model.arrays import DECIMALS, NONE, Bools, Ints
-from moschedule.model.errors import InputError, unknown
+from moschedule.model.errors import Finding, InputError, unknown
 from moschedule.model.problem import Problem
 
 
@@ -20,6 +20,7 @@ class Plan:
     problem: Problem
     team: Ints
     start: Ints
+    warnings: tuple[Finding, ...] = ()  # from reading it
 
     @classmethod
     def baseline(cls, problem: Problem) -> "Plan":

@@ -1,7 +1,9 @@
 """A scheduling problem: settings and tables, with array views of them made on demand."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
+from pathlib import Path
 
 from moschedule.model.clock import Clock
 from moschedule.model.columns import JobColumns, job_columns
@@ -42,7 +44,10 @@ class Problem:
     balance_to: int | None = None  # exclusive, like an end
     freeze: int | None = None
     chosen_objectives: tuple[str, ...] = ()  # empty: the default
+    limits: Mapping[str, float] = field(default_factory=dict)  # upper, by objective
+    date_order: str | None = None  # how the user writes 03/04/2027
     warnings: tuple[Finding, ...] = field(default=(), compare=False)
+    sources: tuple[Path, ...] = field(default=(), compare=False)  # files never to write over
 
     def __repr__(self) -> str:
         sizes = f"{len(self.jobs)} jobs, {len(self.teams)} teams, {len(self.parts)} parts"

@@ -35,7 +35,9 @@ def missing_jobs(plan: Plan) -> list[Violation]:
     ]
 
 
-def _violation(plan: Plan, rule: str, job: int, text: str, past: bool = False) -> Violation:
+def _violation(
+    plan: Plan, rule: str, job: np.intp | int, text: str, past: bool = False
+) -> Violation:
     name = plan.problem.job_names[job]
     return Violation(rule, (name,), f"{name} {text}", bool(past))
 

@@ -1,0 +1,1 @@
+"""Users' files in and out: tables, problems, plans and run folders."""

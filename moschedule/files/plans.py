@@ -1,0 +1,155 @@
+"""Reads plans, and makes one the baseline for planning again."""
+
+import os
+from dataclasses import replace
+from datetime import date
+from pathlib import Path
+from typing import TypeAlias
+
+import numpy as np
+import pandas as pd
+
+from moschedule.files.problems.checks import within_horizon
+from moschedule.files.problems.records import named_rows
+from moschedule.files.tables.findings import Findings
+from moschedule.files.tables.frames import grid_from, plain
+from moschedule.files.tables.grid import as_text
+from moschedule.files.tables.header import Layout
+from moschedule.files.tables.opening import open_table
+from moschedule.files.tables.rows import Row, Style, rows_of
+from moschedule.files.times import TimeReader
+from moschedule.model.arrays import NONE
+from moschedule.model.errors import Finding, InputError, listed, unknown
+from moschedule.model.plan import Plan
+from moschedule.model.problem import Problem
+
+PlanSource: TypeAlias = str | os.PathLike[str] | pd.DataFrame | Plan
+Time = float | date | str
+
+_LAYOUT = Layout(
+    notes=dict.fromkeys(("job", "team", "start", "end", "plan"), ""),
+    required=("job", "team", "start"),
+    numeric=("start", "end"),
+    lenient=True,
+)
+
+
+def read_plan(problem: Problem, source: PlanSource) -> Plan:
+    """Read a plan from a .csv or .xlsx file, or a DataFrame, with `job, team, start`."""
+    return _read(problem, source, strangers_are_errors=True)
+
+
+def replan(
+    problem: Problem, *, baseline: PlanSource | None = None, freeze: Time | None = None
+) -> Problem:
+    """The problem with another agreed plan, or frozen up to a time or date, or both.
+
+    Jobs are matched by name: one that the plan lacks is new, and one that the problem lacks is
+    reported in the result's `warnings`.
+    """
+    if freeze is not None:
+        findings, times = Findings(), TimeReader(problem.clock)
+        style = Style.of([freeze], True, problem.date_order)
+        row = Row({"freeze": plain(freeze)}, lambda _: Finding("freeze: "), findings, style)
+        steps = max(times.steps(row, "freeze", "start") or 0, 0)
+        times.close()
+        findings.raise_errors()
+        within_horizon(problem, steps, Finding("", column="freeze"))
+        problem = replace(problem, freeze=steps)
+    return problem if baseline is None else _with_baseline(problem, baseline)
+
+
+def _with_baseline(problem: Problem, source: PlanSource) -> Problem:
+    plan, place = _read(problem, source, strangers_are_errors=False), _place(source)
+    jobs = tuple(
+        replace(
+            job,
+            team=None if team == NONE else problem.teams[team],
+            start=None if start == NONE else start,
+        )
+        for job, team, start in zip(
+            problem.jobs, plan.team.tolist(), plan.start.tolist(), strict=True
+        )
+    )
+    if unpinnable := [job.name for job in jobs if job.pinned and job.start is None]:
+        message = f"these jobs are pinned, but this plan gives them no start: {listed(unpinnable)}"
+        raise InputError(replace(place, message=message))
+    notes = {
+        "new jobs, as this plan lacks them": [job.name for job in jobs if job.start is None],
+        "pinned where this plan has them, not where the problem does": [
+            new.name
+            for old, new in zip(problem.jobs, jobs, strict=True)
+            if old.pinned and old.start is not None and old != new
+        ],
+    }
+    warnings = [
+        replace(place, message=f"{note}: {listed(names)}") for note, names in notes.items() if names
+    ]
+    return replace(
+        problem,
+        jobs=jobs,
+        warnings=(*problem.warnings, *plan.warnings, *warnings),
+        sources=(*problem.sources, *([Path(place.file)] if place.file else [])),
+    )
+
+
+def _place(source: PlanSource) -> Finding:
+    in_memory = isinstance(source, Plan | pd.DataFrame)
+    return Finding("", table="plan") if in_memory else Finding("", str(source))
+
+
+def _read(problem: Problem, source: PlanSource, strangers_are_errors: bool) -> Plan:
+    findings, place, times = Findings(), _place(source), TimeReader(problem.clock)
+    if isinstance(source, Plan | pd.DataFrame):
+        frame = source.to_frame() if isinstance(source, Plan) else source
+        grid = grid_from(frame, place, list(_LAYOUT.notes))
+    else:
+        grid = open_table(Path(source), "plan", _LAYOUT, findings.warnings)
+    rows = rows_of(grid, _LAYOUT, findings, problem.date_order)
+    if len(numbers := {as_text(row.cells.get("plan")) for row in rows}) > 1 and len(rows) > len(
+        problem.jobs
+    ):
+        message = (
+            f"this holds {len(numbers)} plans; export one with 'moschedule pick RUN --out plan.csv'"
+        )
+        raise InputError(replace(place, message=message))
+
+    jobs = {name: index for index, name in enumerate(problem.job_names)}
+    teams = {name: index for index, name in enumerate(problem.teams)}
+    team, start = np.full((2, len(jobs)), NONE, dtype=np.int64)
+    strangers, wrong_ends = [], []
+    for name, row in named_rows(rows, "job").items():
+        if name not in jobs:
+            strangers.append(name)
+            if strangers_are_errors:
+                row.error("job", unknown("job", name, jobs))
+            continue
+        team[jobs[name]] = teams.get(row.name("team", "team", teams) or "", NONE)
+        if (step := times.baseline_start(row)) is not None:
+            start[jobs[name]] = step
+            if not _end_agrees(problem, row, step + problem.jobs[jobs[name]].duration):
+                wrong_ends.append((name, row))
+    times.close()
+    findings.raise_errors()
+    if (start == NONE).all():
+        raise InputError(
+            replace(place, message="this plan gives a start to none of the problem's jobs")
+        )
+    within_horizon(problem, int(Plan(problem, team, start).end.max()), place)
+    if strangers:
+        message = f"left out, as the problem has no such job: {listed(strangers)}"
+        findings.warnings.append(replace(place, message=message))
+    if wrong_ends:
+        names = listed(name for name, _ in wrong_ends)
+        wrong_ends[0][1].warn(
+            "end", f"the end disagrees with the duration, which is what counts, for: {names}"
+        )
+    return Plan(problem, team, start, tuple(findings.warnings))
+
+
+def _end_agrees(problem: Problem, row: Row, end: int) -> bool:
+    # The column is only a cross-check, so whatever is wrong with it is no error.
+    aside, times = replace(row, findings=Findings()), TimeReader(problem.clock)
+    agrees = "end" not in row.cells or times.steps(aside, "end", "end") == end
+    times.close()
+    return agrees and not aside.findings.errors

@@ -1,0 +1,46 @@
+"""The public ways to get a Problem."""
+
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from moschedule.files.plans import PlanSource, Time, replan
+from moschedule.files.problems.building import build_problem
+from moschedule.files.problems.psplib import psplib_tables
+from moschedule.files.problems.source import Source, fill_source, open_source
+from moschedule.files.tables.findings import Findings
+from moschedule.model.errors import Finding, InputError
+from moschedule.model.problem import Problem
+
+
+def read(
+    path: str | os.PathLike[str], *, baseline: PlanSource | None = None, freeze: Time | None = None
+) -> Problem:
+    """Read a .yaml, .json, .xlsx or PSPLIB .sm file, or a folder that holds a problem.yaml.
+
+    `baseline` and `freeze` replace the file's own, as in `replan`. Raises InputError with every
+    fault found. What is legal but doubtful is listed in the problem's `warnings`.
+    """
+    path, findings = Path(path), Findings()
+    try:
+        if path.suffix.lower() == ".sm":
+            source = Source(path.stem, Finding("", str(path)), [path])
+            fill_source(source, psplib_tables(path), path.parent, findings)
+        else:
+            source = open_source(path, findings)
+    except OSError as error:
+        raise InputError(Finding(f"cannot be read: {error.strerror}", str(path))) from None
+    problem = build_problem(source, findings, baseline_follows=baseline is not None)
+    return replan(problem, baseline=baseline, freeze=freeze)
+
+
+def from_tables(tables: Mapping[str, Any] | None = None, /, **more: Any) -> Problem:
+    """Build a problem from the same settings and tables as a file has.
+
+    A table is a DataFrame, a list of dicts or the path of a CSV file:
+    `from_tables(teams=3, interval=5, jobs=jobs, parts=parts, bom=bom)`.
+    """
+    source, findings = Source("problem", Finding("")), Findings()
+    fill_source(source, {**(tables or {}), **more}, Path(), findings)
+    return build_problem(source, findings)

@@ -1,0 +1,164 @@
+"""Opens a problem's container: a YAML or JSON file, a folder, a workbook, or Python values."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+from moschedule.files.problems.schema import FORMAT, SETTINGS, TABLES
+from moschedule.files.tables.documents import read_document
+from moschedule.files.tables.findings import Findings
+from moschedule.files.tables.frames import grid_from, plain
+from moschedule.files.tables.grid import Cell, Grid, as_text, is_blank, key_of
+from moschedule.files.tables.header import misspelling_of
+from moschedule.files.tables.opening import open_table
+from moschedule.files.tables.workbook import Workbook, is_workbook
+from moschedule.files.versions import refuse_newer
+from moschedule.model.errors import Finding, InputError, listed, unknown
+
+_LIST_SETTINGS = ("teams", "holidays", "workdays", "objectives")
+_FOLDER_FILES = ("problem.yaml", "problem.yml", "problem.json", "problem/problem.yaml")
+
+
+@dataclass
+class Source:
+    """A problem's cells, not yet understood."""
+
+    name: str
+    place: Finding
+    files: list[Path] = field(default_factory=list)
+    settings: dict[str, Cell] = field(default_factory=dict)
+    places: dict[str, Finding] = field(default_factory=dict)  # of each setting
+    tables: dict[str, Grid | None] = field(default_factory=dict)  # None: given, but unreadable
+    point_is_decimal: bool = True
+
+    def set(self, title: Cell, value: Cell, place: Finding, findings: Findings) -> None:
+        key = key_of(title)
+        if key not in SETTINGS:
+            message = unknown("setting", as_text(title), [*SETTINGS, *TABLES])
+            findings.error(replace(place, message=message))
+        elif key in self.settings and not is_blank(value):
+            findings.error(replace(place, message=f"the setting '{key}' is given twice"))
+        elif not is_blank(value):
+            self.settings[key], self.places[key] = value, place
+
+
+def open_source(path: Path, findings: Findings) -> Source:
+    if path.is_dir():
+        inside = next((path / name for name in _FOLDER_FILES if (path / name).is_file()), None)
+        if inside is None:
+            raise InputError(Finding("this folder has no problem.yaml", str(path)))
+        path = inside
+    if path.suffix.lower() in (".csv", ".tsv") and path.exists():
+        message = "a CSV file is one table; give the problem.yaml that names it, or a workbook"
+        raise InputError(Finding(message, str(path)))
+    name = path.resolve().parent.name if path.stem == "problem" else path.stem
+    source = Source(name or "problem", Finding("", str(path)), [path])
+    if is_workbook(path):
+        _from_workbook(source, Workbook(path), findings)
+    else:
+        fill_source(source, read_document(path, findings.warnings), path.parent, findings)
+    return source
+
+
+def fill_source(
+    source: Source, values: Mapping[str, Any], folder: Path, findings: Findings
+) -> None:
+    """From a mapping of settings and tables, in which a table may be a path from `folder`."""
+    lines = getattr(values, "lines", {})
+    for title, value in values.items():
+        if key_of(title) == "format":  # first: a newer format may have settings unknown to us
+            refuse_newer(value, FORMAT, replace(source.place, line=lines.get(title)))
+    for title, value in values.items():
+        key, place = key_of(title), replace(source.place, line=lines.get(title))
+        if key not in TABLES:
+            source.set(title, plain(value), place, findings)
+        elif key in source.tables:
+            findings.error(replace(place, message=f"the table '{key}' is given twice"))
+        elif value is not None and not (isinstance(value, list | tuple) and not value):
+            source.tables[key] = None
+            with findings.gathering():
+                if isinstance(value, str | Path):
+                    file = _table_file(folder, value)
+                    source.files.append(file)
+                    source.tables[key] = open_table(file, key, TABLES[key], findings.warnings)
+                else:
+                    inline = replace(source.place, table=key)
+                    source.tables[key] = grid_from(value, inline, list(TABLES[key].notes))
+
+
+def _table_file(folder: Path, name: str | Path) -> Path:
+    if "\x00" in str(name) or len(str(name)) > 1000:
+        raise InputError(f"{str(name)[:60]!r} cannot be the name of a file")
+    return folder / (name if isinstance(name, Path) else name.strip().replace("\\", "/"))
+
+
+def _from_workbook(source: Source, book: Workbook, findings: Findings) -> None:
+    source.point_is_decimal = False
+    known = ["settings", "teams", "holidays", *TABLES]
+    sheets: dict[str, str] = {}
+    for sheet in book.sheets:
+        key, place = key_of(sheet), replace(source.place, sheet=sheet)
+        if key in sheets:
+            findings.error(replace(place, message=f"there is already a sheet '{sheets[key]}'"))
+        elif key in known:
+            sheets[key] = sheet
+        elif (guess := misspelling_of(key, known)) and guess not in map(key_of, book.sheets):
+            findings.error(replace(place, message=f"unknown sheet; did you mean '{guess}'?"))
+    if "jobs" not in sheets:
+        message = f"there is no sheet 'jobs'; the sheets are {listed(book.sheets, 12)}"
+        findings.error(replace(source.place, message=message))
+        source.tables["jobs"] = None
+    for key in sorted(sheets, key=known.index):
+        grid = book.grid(sheets[key])
+        if key == "settings":
+            _settings_sheet(source, grid, findings)
+        elif key not in TABLES:
+            source.set(key, _first_column(grid, key), grid.place, findings)
+        elif grid.rows or key == "jobs":
+            source.tables[key] = grid
+
+
+def _first_column(grid: Grid, setting: str) -> list[Cell]:
+    """A list with a sheet of its own, below a header if there is one."""
+    firsts = [next(cell for cell in cells if not is_blank(cell)) for _, cells in grid.rows]
+    titles = (setting, setting[:-1], "name", "date")
+    headers = [index for index, cell in enumerate(firsts[:10]) if key_of(cell) in titles]
+    return firsts[headers[-1] + 1 :] if headers else firsts
+
+
+def _settings_sheet(source: Source, grid: Grid, findings: Findings) -> None:
+    """Names down one column and values in the next, or names across with one row of values."""
+    rows = [(number, list(cells)) for number, cells in grid.rows]
+    starts = [
+        (index, column)
+        for index, (_, cells) in enumerate(rows[:50])
+        for column, cell in enumerate(cells)
+        if key_of(cell) in (*SETTINGS, "setting", "key") or (column and key_of(cell) == "value")
+    ]
+    if not starts:
+        return
+    top, left = starts[0]
+    left -= key_of(rows[top][1][left]) == "value"
+    header = [key_of(cell) for cell in rows[top][1][left:]]
+    right = None
+    if header[1:2] == ["value"]:
+        # Cells under a further header are notes; those under none continue a list.
+        right = next((left + at for at, title in enumerate(header) if at > 1 and title), None)
+        top += 1
+    elif header[1:2] and header[1] in SETTINGS and len(rows) == top + 2:
+        number, values = rows[top + 1]
+        pairs = zip(rows[top][1][left:], values[left:], strict=False)
+        rows, top, left = [(number, list(pair)) for pair in pairs], 0, 0
+    else:
+        while top and sum(not is_blank(cell) for cell in rows[top - 1][1]) > 1:
+            top -= 1  # a name with a value is a misspelt setting, not a title
+    entries = [(number, [*cells[left:right], None, None]) for number, cells in rows[top:]]
+    for number, (title, value, *_) in entries:
+        if key_of(title) == "format":
+            refuse_newer(value, FORMAT, replace(grid.place, row=number))
+    for number, (title, value, *more) in entries:
+        if key_of(title) in _LIST_SETTINGS and not all(map(is_blank, more)):
+            value = [value, *more]
+        if not is_blank(value):
+            source.set(title, value, replace(grid.place, row=number), findings)

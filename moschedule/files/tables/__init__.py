@@ -1,0 +1,1 @@
+"""From bytes to typed cells and back, for any table. Knows nothing about scheduling."""

@@ -1,0 +1,54 @@
+"""A sheet of cells before its header is known, whichever kind of file it came from."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date, datetime, time
+from typing import Any
+
+from moschedule.model.errors import Finding
+
+Cell = Any  # text, a number, a date, a bool, a list of them, None, or Unreadable
+
+
+@dataclass(frozen=True)
+class Unreadable:
+    """A cell that is an error to use, such as a formula that was never calculated."""
+
+    reason: str
+
+
+@dataclass(frozen=True)
+class Grid:
+    place: Finding  # the file and sheet, with no message
+    rows: Sequence[tuple[int, Sequence[Cell]]]  # (row number, cells), without empty rows
+    point_is_decimal: bool = True  # False where 1.400 could also mean 1400
+    delimited: bool = False  # a row longer than the header means that cells have slipped
+    lines: Sequence[int | None] = ()  # for rows written in YAML, by row number from 1
+
+
+def is_blank(cell: Cell) -> bool:
+    if isinstance(cell, str):
+        return not trimmed(cell)
+    return cell is None or (isinstance(cell, list) and not cell)
+
+
+def trimmed(text: str) -> str:
+    return text.strip().strip("\u200b\ufeff").strip()
+
+
+def as_text(cell: Cell) -> str:
+    """A cell as the user sees it: a whole number has no decimals, and a day no time."""
+    if isinstance(cell, str):
+        return trimmed(cell).replace("\r\n", "\n").replace("\r", "\n")
+    if isinstance(cell, float) and cell.is_integer():
+        return str(int(cell))
+    if isinstance(cell, datetime) and cell.time() == time():
+        return cell.date().isoformat()
+    if isinstance(cell, date):
+        return cell.isoformat()
+    return "" if cell is None else str(cell)
+
+
+def key_of(cell: Cell) -> str:
+    """A header, setting or sheet name, without regard to case, spaces or hyphens."""
+    return "_".join(as_text(cell).casefold().replace("-", " ").split())

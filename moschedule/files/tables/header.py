@@ -1,0 +1,99 @@
+"""Finds a table's header below any title, and says which column is which."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from difflib import get_close_matches
+
+from moschedule.files.tables.findings import Findings
+from moschedule.files.tables.grid import Cell, Grid, Unreadable, as_text, is_blank, key_of
+from moschedule.files.tables.numbers import readings
+from moschedule.model.errors import InputError, listed, unknown
+
+
+@dataclass(frozen=True)
+class Layout:
+    """The columns that a table may have."""
+
+    notes: Mapping[str, str]  # every known column, with what it means
+    required: tuple[str, ...]
+    numeric: tuple[str, ...] = ()  # columns of numbers or times, which show how these are written
+    synonyms: Mapping[str, str] = field(default_factory=dict)  # refused, with our name for them
+    lenient: bool = False  # further columns are ignored, whatever they look like
+    quantities: Sequence[str] | None = None  # the user's names for further columns of numbers
+
+
+def header_index(grid: Grid, layout: Layout) -> int | None:
+    """The first row with all required columns; failing that, the one with most known ones."""
+    keys = [set(map(key_of, cells)) for _, cells in grid.rows[:50]]
+    for index, found in enumerate(keys):
+        if found.issuperset(layout.required):
+            return index
+    known = [len(found & set(layout.notes)) for found in keys]
+    return known.index(max(known)) if any(known) else None
+
+
+def find_columns(grid: Grid, layout: Layout, findings: Findings) -> tuple[int, dict[str, int]]:
+    """The header's index among the rows, and each known column's position."""
+    top = header_index(grid, layout)
+    if top is None:
+        cause = "no header row found" if grid.rows else "the table is empty"
+        message = f"{cause}; it needs the columns {', '.join(layout.required)}"
+        raise InputError(replace(grid.place, message=message))
+    number, header = grid.rows[top]
+    place = replace(grid.place, row=number or None)
+    exact = set(layout.quantities or ())
+    folded = {key_of(name): name for name in layout.quantities or ()}
+    columns: dict[str, int] = {}
+    others = []
+    for index, cell in enumerate(header):
+        text, key = as_text(cell), key_of(cell)
+        name = text if text in exact else key if key in layout.notes else folded.get(key)
+        if isinstance(cell, Unreadable):
+            findings.error(replace(place, message=cell.reason, column=str(index + 1)))
+        elif name is None:
+            others.append(index)
+        elif name in columns:
+            findings.error(replace(place, message="this column is given twice", column=name))
+        else:
+            columns[name] = index
+
+    for index in others:
+        body = (cells[index] for _, cells in grid.rows[top + 1 :] if index < len(cells))
+        filled = [] if layout.quantities is None else [cell for cell in body if not is_blank(cell)]
+        if fault := _fault(header[index], filled, layout, columns):
+            findings.error(
+                replace(place, message=fault, column=as_text(header[index]) or str(index + 1))
+            )
+    if missing := [name for name in layout.required if name not in columns]:
+        found = listed([as_text(cell)[:30] for cell in header if not is_blank(cell)], 12)
+        message = f"the column '{missing[0]}' is missing; the header has: {found}"
+        raise InputError(replace(place, message=message))
+    return top, columns
+
+
+def misspelling_of(key: str, known: Sequence[str]) -> str | None:
+    return next(iter(get_close_matches(key[:60], known, n=1, cutoff=0.75)), None)
+
+
+def _fault(title: Cell, cells: list[Cell], layout: Layout, columns: dict[str, int]) -> str | None:
+    """Why an unknown column cannot simply be ignored."""
+    text, key = as_text(title), key_of(title)
+    if cells and 2 * sum(map(_is_number, cells)) >= len(cells):
+        cause = unknown("part", text, layout.quantities or ()) if text else "it has no header"
+        return f"a column of numbers must be a declared part: {cause}"
+    if layout.lenient:
+        return None
+    absent = [name for name in layout.notes if name not in columns]
+    words = f"_{key.replace('(', '_')}_"
+    guess = misspelling_of(key, list(layout.notes)) or next(
+        # "Release date" is the release, but "team notes" beside "team" is a note.
+        (name for name in absent if words.startswith(f"_{name}_") and name[:-1] not in columns),
+        layout.synonyms.get(key) if layout.synonyms.get(key) in absent else None,
+    )
+    if guess:
+        return f"unknown column '{text}'; did you mean '{guess}'? If it is a note, name it 'note'"
+    return None
+
+
+def _is_number(cell: Cell) -> bool:
+    return isinstance(cell, int | float | Unreadable) or bool(readings(as_text(cell)))

@@ -1,0 +1,67 @@
+"""Numbers as people write them: decimal commas, and thousands set off in several ways."""
+
+import math
+import re
+from collections.abc import Iterable
+from functools import lru_cache
+
+from moschedule.files.tables.grid import Cell, as_text
+
+_SPACES = str.maketrans(dict.fromkeys("\xa0\u202f\u2009'’", " ") | {"−": "-"})
+
+
+def _pattern(decimal: str, thousands: str) -> re.Pattern[str]:
+    grouped = rf"[1-9]\d{{0,2}}(?: \d{{3}})+|[1-9]\d{{0,2}}(?:\{thousands}\d{{3}})+"
+    digits = rf"(?:{grouped}|\d+)(?:\{decimal}\d*)?|\{decimal}\d+"
+    return re.compile(rf"[+-]?(?:{digits})(?:[eE][+-]?\d+)?", re.ASCII)
+
+
+_PATTERNS = {".": _pattern(".", ","), ",": _pattern(",", ".")}
+
+
+@lru_cache(maxsize=2**16)
+def readings(text: str) -> dict[str, float]:
+    """The number that `text` is with a decimal point, and the one with a decimal comma."""
+    text = text.strip().translate(_SPACES)
+    found = {}
+    for decimal, thousands in (".,", ",."):
+        if len(text) < 100 and _PATTERNS[decimal].fullmatch(text):
+            found[decimal] = float(
+                text.replace(" ", "").replace(thousands, "").replace(decimal, ".")
+            )
+    return found
+
+
+def decimal_mark(cells: Iterable[Cell], point_is_decimal: bool) -> str:
+    """The mark that the table's own numbers prove; failing that "point" or "unknown"."""
+    texts = {cell for cell in cells if isinstance(cell, str)}
+    proven = {mark for text in texts if len(readings(text)) == 1 for mark in readings(text)}
+    if len(proven) == 1:
+        return proven.pop()
+    return "point" if point_is_decimal else "unknown"
+
+
+def parse_number(cell: Cell, mark: str = "point") -> float:
+    """Raises ValueError with the cause. Under "point", 1.400 is 1.4 but 1,400 is ambiguous."""
+    if isinstance(cell, int | float) and not isinstance(cell, bool):
+        options = {".": float(cell) if abs(cell) < 1e300 else math.inf}
+    else:
+        options = readings(as_text(cell))
+    if not options:
+        infinite = as_text(cell).lower().strip("+-.") in ("inf", "infinity", "nan")
+        raise ValueError(f"'{as_text(cell)[:60]}' is not a {'finite ' * infinite}number")
+    if len(set(options.values())) == 1:
+        value = next(iter(options.values()))
+    elif mark in options:
+        value = options[mark]
+    elif mark == "point" and "," not in cell:
+        value = options["."]
+    else:
+        small, large = sorted(options.values(), key=abs)
+        raise ValueError(
+            f"'{cell}' is ambiguous: it could be {large:g} or {small:g}. Write {large:.0f} "
+            f"with no thousands separator, or {as_text(cell)}0 if these are decimals"
+        )
+    if not math.isfinite(value):
+        raise ValueError(f"'{as_text(cell)[:60]}' is not a finite number")
+    return value

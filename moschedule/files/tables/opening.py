@@ -1,0 +1,28 @@
+"""Opens one table from a file of either kind."""
+
+from pathlib import Path
+
+from moschedule.files.tables.delimited import read_csv
+from moschedule.files.tables.grid import Grid, key_of
+from moschedule.files.tables.header import Layout, header_index
+from moschedule.files.tables.workbook import Workbook, is_workbook
+from moschedule.model.errors import Finding, InputError, listed
+
+
+def open_table(path: Path, name: str, layout: Layout, warnings: list[Finding]) -> Grid:
+    """From a workbook: the sheet called `name`, or else the only one with the required columns."""
+    if not is_workbook(path):
+        return read_csv(path, layout.notes, warnings)
+    book = Workbook(path)
+    sheets = [sheet for sheet in book.sheets if key_of(sheet) == name] or book.sheets
+    grids = [book.grid(sheet) for sheet in sheets]
+    fitting = [grid for grid in grids if len(grids) == 1 or _fits(grid, layout)]
+    if len(fitting) != 1:
+        message = f"name the sheet to read '{name}'; the sheets are {listed(book.sheets)}"
+        raise InputError(Finding(message, str(path)))
+    return fitting[0]
+
+
+def _fits(grid: Grid, layout: Layout) -> bool:
+    top = header_index(grid, layout)
+    return top is not None and set(map(key_of, grid.rows[top][1])).issuperset(layout.required)

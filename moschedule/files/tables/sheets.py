@@ -1,0 +1,64 @@
+"""Writes .xlsx workbooks in which text stays text."""
+
+import io
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import date
+from typing import Any
+
+from moschedule.files.tables.grid import Cell, as_text
+from moschedule.model.errors import InputError
+
+_LONGEST_CELL = 32_767
+
+
+@dataclass(frozen=True)
+class Sheet:
+    header: Sequence[str]
+    rows: Sequence[Sequence[Cell]]
+    notes: Mapping[str, str] = field(default_factory=dict)  # shown on hovering over a header
+
+
+def workbook_bytes(sheets: Mapping[str, Sheet]) -> bytes:
+    from openpyxl import Workbook
+    from openpyxl.comments import Comment
+    from openpyxl.styles import Font, PatternFill
+    from openpyxl.utils import get_column_letter
+
+    book = Workbook(write_only=True)
+    for title, sheet in sheets.items():
+        page = book.create_sheet(title)
+        page.freeze_panes = "A2"
+        for index, column in enumerate(zip(sheet.header, *sheet.rows[:200], strict=False), 1):
+            longest = max(10 if isinstance(cell, float) else len(as_text(cell)) for cell in column)
+            page.column_dimensions[get_column_letter(index)].width = min(max(longest, 10) + 3, 90)
+        header = _cells(page, sheet.header)
+        for cell, name in zip(header, sheet.header, strict=True):
+            cell.font, cell.fill = Font(bold=True), PatternFill("solid", fgColor="DDE8F3")
+            if name in sheet.notes:
+                cell.comment = Comment(sheet.notes[name], "moschedule", height=120, width=320)
+        page.append(header)
+        for row in sheet.rows:
+            page.append(_cells(page, row))
+    data = io.BytesIO()
+    book.save(data)
+    return data.getvalue()
+
+
+def _cells(page: Any, values: Iterable[Cell]) -> list[Any]:
+    from openpyxl.cell import WriteOnlyCell
+
+    cells = []
+    for value in values:
+        if isinstance(value, str) and len(value) > _LONGEST_CELL:
+            raise InputError(
+                f"'{value[:30]}...' is too long for a workbook's cell; write CSV files"
+            )
+        cell = WriteOnlyCell(page, None if value == "" else value)
+        if isinstance(cell.value, str):
+            cell.data_type = "s"  # or =1+1 would be a live formula
+            cell.quotePrefix = value.startswith(("=", "+", "-", "@", "0"))  # also once edited
+        elif isinstance(value, date):
+            cell.number_format = "yyyy-mm-dd"
+        cells.append(cell)
+    return cells
