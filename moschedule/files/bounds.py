@@ -23,6 +23,7 @@ BOUNDS = {
     "bytes in a CSV file or workbook": 50 * MEGABYTE,
     "bytes in a YAML or JSON file": 10 * MEGABYTE,
     "bytes in a workbook once unpacked": 100 * MEGABYTE,
+    "runs in an experiment": 100_000,
     "levels of nesting": 20,
     "values in a YAML or JSON file, with aliases expanded": 1_000_000,
 }

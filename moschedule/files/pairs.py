@@ -43,6 +43,13 @@ def parse_limits(given: Cell, style: Style = _PLAIN) -> dict[str, float | date]:
     return limits
 
 
+def parse_weights(given: Cell) -> dict[str, float]:
+    try:
+        return {name: parse_share(value) for name, value in parse_pairs(given, "weight").items()}
+    except ValueError as error:
+        raise InputError(f"weights: {error}") from None
+
+
 def parse_share(cell: Cell, style: Style = _PLAIN) -> float:
     """A number that is not negative, or a percentage."""
     percent = isinstance(cell, str) and cell.strip().endswith("%")

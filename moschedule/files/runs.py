@@ -24,6 +24,7 @@ from moschedule.files.tables.rows import Row, Style
 from moschedule.files.times import TimeReader
 from moschedule.files.versions import refuse_newer
 from moschedule.model.errors import Finding, InputError
+from moschedule.model.evaluation import Evaluation
 from moschedule.model.plan import Plan
 from moschedule.model.problem import Problem
 from moschedule.model.result import Effort, Result, Snapshot
@@ -97,7 +98,9 @@ def load(folder: str | os.PathLike[str]) -> Result:
     folder = Path(folder)
     settings, effort = read_record(folder)
     problem = read(folder / "problem")
-    return Result(problem, _read_plans(problem, folder / "plans.csv"), settings, effort)
+    plans = _read_plans(problem, folder / "plans.csv")
+    values = tuple(Evaluation(plan).objectives for plan in plans)
+    return Result(problem, plans, values, settings, effort)
 
 
 def read_record(folder: Path) -> tuple[dict[str, Any], Effort]:
@@ -139,7 +142,9 @@ def read_record(folder: Path) -> tuple[dict[str, Any], Effort]:
 def _read_plans(problem: Problem, path: Path) -> tuple[Plan, ...]:
     """Our own file, of up to millions of rows, so each distinct value is parsed only once."""
     try:
-        table = pd.read_csv(path, dtype=str, keep_default_na=False, index_col=False)
+        table = pd.read_csv(
+            path, dtype=str, keep_default_na=False, index_col=False, usecols=range(4)
+        )
         table = table[["plan", "job", "team", "start"]]
     except (OSError, ValueError, KeyError) as error:
         raise InputError(Finding(f"is missing or damaged ({error})", str(path))) from None

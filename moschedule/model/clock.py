@@ -56,7 +56,7 @@ class Clock:
         """The first step of intervals 0..count. A week of holidays is an interval with no step."""
         if isinstance(self.interval, int):
             return np.arange(count + 1, dtype=np.int64) * self.interval
-        return np.maximum(self._steps_before(self._period_starts(np.arange(count + 1))), 0)
+        return np.maximum(self._steps_before(self.period_starts(np.arange(count + 1))), 0)
 
     def intervals_until(self, end: int) -> int:
         """How many intervals there are up to the one that holds the step before `end`."""
@@ -70,7 +70,7 @@ class Clock:
         """The interval that holds a date; negative before the first."""
         if isinstance(self.interval, int):
             return self.start_step(day) // self.interval
-        first = self._period_starts(np.array([0]))[0].item()
+        first = self.period_starts(np.array([0]))[0].item()
         if self.interval == "week":
             return int((day - first).days // 7)
         return int((day.year - first.year) * 12 + day.month - first.month)
@@ -81,14 +81,14 @@ class Clock:
             return index + 1
         if isinstance(self.interval, int):
             return self.days(np.array([index * self.interval]))[0].item()
-        return np.maximum(self._period_starts(np.array([index])), self._origin)[0].item()
+        return np.maximum(self.period_starts(np.array([index])), self._origin)[0].item()
 
     def interval_label(self, index: int) -> str:
         """An interval as a planner would name it."""
         if isinstance(self.interval, int):
             first, end = index * self.interval, (index + 1) * self.interval
             return f"{self.show_start(first)} to {self.show_end(end)}"
-        day = self._period_starts(np.array([index]))[0].item()
+        day = self.period_starts(np.array([index]))[0].item()
         return f"week of {day}" if self.interval == "week" else f"{day:%Y-%m}"
 
     @cached_property
@@ -96,10 +96,10 @@ class Clock:
         """The share of the first interval's working days that lie at or after the start."""
         if isinstance(self.interval, int):
             return 1.0
-        before, after = self._steps_before(self._period_starts(np.arange(2)))
+        before, after = self._steps_before(self.period_starts(np.arange(2)))
         return float(after / (after - before))
 
-    def _period_starts(self, indices: Ints) -> np.ndarray:
+    def period_starts(self, indices: Ints) -> np.ndarray:
         if self.interval == "week":
             monday = np.busday_offset(self._origin, 0, roll="backward", weekmask="Mon")
             return monday + 7 * indices

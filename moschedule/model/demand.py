@@ -17,17 +17,15 @@ def demand_of(problem: Problem, start: Ints, count: int) -> Floats:
     return demand
 
 
-def demand_by_job(problem: Problem, start: Ints, interval: int) -> Floats:
-    """One interval's demand by job and part."""
+def demand_by_job(problem: Problem, start: Ints, interval: int, part: int) -> Floats:
+    """Each job's use of one part in one interval."""
     usage = problem.usage
     first, last = problem.clock.edges(interval + 1)[-2:]
     offset = start[usage.job]
     inside = np.minimum(offset + usage.end, last) - np.maximum(offset + usage.begin, first)
-    spans = np.flatnonzero((inside > 0) & (offset != NONE))
-    share = inside[spans] / (usage.end - usage.begin)[spans]
-    demand = np.zeros((len(problem.jobs), len(problem.parts)))
-    np.add.at(demand, usage.job[spans], share[:, None] * usage.amounts[usage.row[spans]])
-    return demand
+    share = np.maximum(inside, 0) * (offset != NONE) / (usage.end - usage.begin)
+    use = np.bincount(usage.job, share * usage.amounts[usage.row, part], len(problem.jobs))
+    return use.astype(np.float64)
 
 
 def _overlaps(problem: Problem, start: Ints, count: int) -> tuple[Ints, Ints, Floats]:

@@ -40,6 +40,7 @@ class Result:
 
     problem: Problem
     plans: tuple[Plan, ...]
+    values: tuple[Mapping[str, float], ...]  # each plan's six objectives, by the plain evaluator
     settings: Mapping[str, Any] = field(default_factory=dict)  # plain JSON values
     effort: Effort = Effort()
 
@@ -60,9 +61,8 @@ class Result:
 
     @cached_property
     def scores(self) -> pd.DataFrame:
-        """`plan`, then all six objectives by the plain evaluator."""
-        rows = (Evaluation(plan).objectives for plan in self.plans)
-        return pd.DataFrame([{"plan": number, **row} for number, row in enumerate(rows, 1)])
+        """`plan`, then all six objectives."""
+        return pd.DataFrame([{"plan": number, **row} for number, row in enumerate(self.values, 1)])
 
     @property
     def front(self) -> pd.DataFrame:

@@ -79,7 +79,7 @@ def fill_source(
             source.tables[key] = None
             with findings.gathering():
                 if isinstance(value, str | Path):
-                    file = _table_file(folder, value)
+                    file = file_in(folder, value)
                     source.files.append(file)
                     source.tables[key] = open_table(file, key, TABLES[key], findings.warnings)
                 else:
@@ -87,7 +87,7 @@ def fill_source(
                     source.tables[key] = grid_from(value, inline, list(TABLES[key].notes))
 
 
-def _table_file(folder: Path, name: str | Path) -> Path:
+def file_in(folder: Path, name: str | Path) -> Path:
     if "\x00" in str(name) or len(str(name)) > 1000:
         raise InputError(f"{str(name)[:60]!r} cannot be the name of a file")
     return folder / (name if isinstance(name, Path) else name.strip().replace("\\", "/"))

@@ -1,0 +1,49 @@
+"""How a plan differs from the baseline."""
+
+import numpy as np
+import pandas as pd
+
+from moschedule.model.arrays import DECIMALS, NONE, Bools
+from moschedule.model.evaluation import correction_costs
+from moschedule.model.plan import Plan
+from moschedule.model.wording import length_of_time
+
+COLUMNS = ("job", "change", "old_team", "team", "old_start", "start", "shift", "cost")
+
+
+def moved_jobs(plan: Plan) -> Bools:
+    columns = plan.problem.columns
+    other_team = (columns.team != NONE) & (plan.team != columns.team)
+    return plan.placed & (columns.start != NONE) & ((plan.start != columns.start) | other_team)
+
+
+def changes_of(plan: Plan) -> pd.DataFrame:
+    """A row per job that moves or is new, in order of start. Empty where there is no baseline."""
+    problem, clock, costs = plan.problem, plan.problem.clock, correction_costs(plan)
+    new = plan.placed & (problem.columns.start == NONE) & problem.has_baseline
+    rows = []
+    for index in sorted(np.flatnonzero(moved_jobs(plan) | new), key=lambda job: plan.start[job]):
+        job, start = problem.jobs[index], int(plan.start[index])
+        team = None if plan.team[index] == NONE else problem.teams[plan.team[index]]
+        old_start = shift = None
+        words = ["new job"]
+        if job.start is not None:
+            old_start, shift = clock.show_start(job.start), clock.time(start - job.start)
+            words = [f"{length_of_time(clock, shift)} {'later' if shift > 0 else 'earlier'}"] * (
+                shift != 0
+            )
+            words += [f"team {job.team} to {team}"] * (job.team not in (None, team))
+        cost = round(float(costs[index]), DECIMALS)
+        rows.append(
+            (
+                job.name,
+                ", ".join(words),
+                job.team,
+                team,
+                old_start,
+                clock.show_start(start),
+                shift,
+                cost,
+            )
+        )
+    return pd.DataFrame(rows, columns=list(COLUMNS), dtype=object).astype({"cost": float})

@@ -1,0 +1,152 @@
+"""Says where a plan is out of balance and why, in pieces and jobs."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from moschedule.model.arrays import EPSILON, NONE, Floats
+from moschedule.model.balance import (
+    balance_of,
+    counted_intervals,
+    factory_supply,
+    frozen_demand,
+    part_column,
+    shortage_of,
+)
+from moschedule.model.demand import demand_by_job, demand_of
+from moschedule.model.errors import listed
+from moschedule.model.evaluation import Evaluation, evaluate
+from moschedule.model.problem import Problem
+from moschedule.model.result import Result
+from moschedule.model.wording import number, shown
+
+
+@dataclass(frozen=True)
+class Imbalance:
+    """An unbalanced interval, by the part that is furthest out."""
+
+    interval: int  # counted from 0
+    proximity: float
+    part: str
+    demand: float
+    supply: float
+    shortage: float  # 0 where the part is in surplus
+    jobs: tuple[tuple[str, float], ...]  # those that use most of it, with their pieces
+
+
+def imbalances(
+    evaluation: Evaluation, intervals: Iterable[int], most_jobs: int = 3
+) -> list[Imbalance]:
+    problem, balance = evaluation.plan.problem, evaluation.balance
+    scale = part_column(problem, "weight") / part_column(problem, "supply")
+    found = []
+    for interval in intervals:
+        demand, supply, shortage = (
+            balance.demand[interval],
+            balance.supply[interval],
+            balance.shortage[interval],
+        )
+        part = int((scale * (shortage if shortage.max() > EPSILON else supply - demand)).argmax())
+        use = demand_by_job(problem, evaluation.plan.start, interval, part)
+        users = [job for job in np.argsort(-use, kind="stable")[:most_jobs] if use[job] > EPSILON]
+        found.append(
+            Imbalance(
+                int(interval),
+                float(balance.proximity[interval]),
+                problem.part_names[part],
+                float(demand[part]),
+                float(supply[part]),
+                float(shortage[part]),
+                tuple((problem.job_names[job], float(use[job])) for job in users),
+            )
+        )
+    return found
+
+
+def total_shortage(evaluation: Evaluation) -> dict[str, float]:
+    """Pieces missing per part, over the intervals that count. Parts with none are left out."""
+    balance = evaluation.balance
+    return _by_part(evaluation.plan.problem, balance.shortage[balance.counted])
+
+
+def frozen_shortage(problem: Problem) -> dict[str, float]:
+    """Pieces that frozen jobs alone are short of after the freeze. No plan can mend these."""
+    columns = problem.columns
+    if problem.proximity != "overload" or not columns.frozen.any():
+        return {}
+    count = problem.clock.intervals_until((columns.start + columns.duration)[columns.frozen].max())
+    shortage = shortage_of(problem, frozen_demand(problem, count), factory_supply(problem, count))
+    return _by_part(problem, shortage[counted_intervals(problem, count)])
+
+
+def pinned_floor(problem: Problem, at_least: float) -> str | None:
+    """A sentence that names the pinned jobs, if they alone cause an overload above `at_least`."""
+    columns = problem.columns
+    pinned = columns.pinned & ~columns.frozen
+    if problem.proximity != "overload" or not pinned.any() or not problem.parts:
+        return None
+    start = np.where(pinned | columns.frozen, columns.start, NONE)
+    count = problem.clock.intervals_until((start + columns.duration).max())
+    balance = balance_of(problem, demand_of(problem, start, count))
+    worst = int(balance.proximity.argmax())
+    if balance.proximity[worst] <= max(at_least, 0) + EPSILON:
+        return None
+    part = int(
+        (
+            balance.shortage[worst]
+            * part_column(problem, "weight")
+            / part_column(problem, "supply")
+        ).argmax()
+    )
+    users = (demand_by_job(problem, start, worst, part) > EPSILON) & pinned
+    # With a buffer, the cause can be pinned jobs that emptied it earlier.
+    names = listed(
+        problem.job_names[job] for job in np.flatnonzero(users if users.any() else pinned)
+    )
+    return (
+        f"Pinned jobs alone ({names}) leave {problem.part_names[part]} short in interval "
+        f"{worst + 1} ({problem.clock.interval_label(worst)}), so no plan's worst shortage is "
+        "below "
+        f"{shown(problem, 'proximity', balance.proximity[worst])}"
+    )
+
+
+def fixed_job_notices(problem: Problem, proximity: float) -> list[str]:
+    """What frozen and pinned jobs impose on every plan, given the best proximity at hand."""
+    baseline = evaluate(problem) if problem.has_baseline else None
+    lines = (
+        [f"Already past, so left as it is: {broken.message}" for broken in baseline.warnings[:10]]
+        if baseline
+        else []
+    )
+    if shortage := frozen_shortage(problem):
+        lines.append(
+            f"Jobs that have already begun are short of {pieces(shortage)}. "
+            "No plan can mend that, so it is left out of the figures"
+        )
+    if floor := pinned_floor(problem, at_least=max(proximity - 1e-6, problem.tolerance)):
+        lines.append(floor)
+    return lines
+
+
+def notices(result: Result) -> list[str]:
+    """What to know before reading a front."""
+    lines = fixed_job_notices(result.problem, min(values["proximity"] for values in result.values))
+    broken = result.baseline.violations if result.baseline else []
+    lines += [
+        f"The baseline breaks a rule, which every plan mends: {rule.message}" for rule in broken[:3]
+    ]
+    if result.effort.stopped == "interrupted":
+        lines.append("The search was interrupted, so better plans may exist")
+    return lines
+
+
+def pieces(by_part: dict[str, float], most: int = 12) -> str:
+    largest_first = sorted(by_part, key=lambda part: -by_part[part])
+    return listed((f"{number(by_part[part], 1)} {part}" for part in largest_first), most)
+
+
+def _by_part(problem: Problem, shortage: Floats) -> dict[str, float]:
+    totals = zip(problem.part_names, shortage.sum(axis=0).tolist(), strict=True)
+    return {part: total for part, total in totals if total > 1e-6}

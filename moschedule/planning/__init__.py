@@ -1,0 +1,1 @@
+"""The paper's own steps: grouping parts, a preliminary plan, and corrections."""

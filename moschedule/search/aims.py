@@ -1,0 +1,158 @@
+"""Gives each child an aim: a goal to lower, and caps on the other objectives.
+
+A maximum such as makespan is a plateau to a local search. Under a cap it becomes a sum, the total
+excess, which every small move changes. The caps are spread over the known front and just beyond.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from moschedule.model.arrays import EPSILON, Floats
+from moschedule.search.kernels.layout import (
+    COST,
+    LATE,
+    MAKESPAN,
+    MISSED,
+    PROXIMITY,
+    TERMS,
+    WINDOWS,
+    Work,
+)
+from moschedule.search.pymoo_problem import NO_CAP, SchedulingProblem
+
+IS_SUM = np.isin(np.arange(TERMS), (COST, WINDOWS, MISSED))
+
+# Shares of the aims. The rest lie a random step from a known point.
+_FOR_THE_PLANNER = 0.2  # within tolerance, where the short list comes from
+_AT_THE_ENDS = 0.07  # a new best in one objective
+_POLISHING = 0.2  # of the others: a known point's own caps
+_BOLD = 0.5  # of the others, fading as the front fills: anywhere below a known point
+
+_STEPS = 0.01, 0.15  # the smallest and largest step, as shares of the front's extent
+_OVERRUN_PRICE = 2.0  # makespan has fewer jobs to pay for its excess than proximity has intervals
+
+
+@dataclass(frozen=True, eq=False)
+class Aim:
+    """By term, in the kernels' units."""
+
+    caps: Floats
+    weights: Floats
+    prices: Floats
+
+    def impose(self, work: Work) -> None:
+        terms = work.terms
+        terms["cap"], terms["weight"], terms["price"] = self.caps, self.weights, self.prices
+
+
+def aim_at(problem: SchedulingProblem, caps: Floats, goals: Floats) -> Aim:
+    """`goals` are weights per ordinary move. Caps never lie beyond the user's limits."""
+    caps = np.minimum(caps + EPSILON / 2, problem.limits)
+    caps[MAKESPAN] = np.floor(caps[MAKESPAN])
+    priced = (caps < NO_CAP) & ((goals == 0) | IS_SUM)
+    priced[LATE] = True
+    prices = priced / problem.units
+    prices[MAKESPAN] *= _OVERRUN_PRICE
+    return Aim(caps, goals / problem.units, prices)
+
+
+class Chart:
+    """The known front in the kernels' units, or before there is one, the children themselves."""
+
+    def __init__(
+        self, problem: SchedulingProblem, children: Floats, rng: np.random.Generator
+    ) -> None:
+        self._problem, self._rng, self._columns = problem, rng, problem.columns
+        self._summed = IS_SUM[self._columns]
+        known = problem.archive.values / problem.to_user[self._columns]
+        self.points = known if len(known) else children[:, self._columns]
+        jobs = problem.instance.jobs
+        shared_out = jobs["duration"][jobs["fixed"] == 0].sum() / len(problem.problem.teams)
+        self._floor = np.zeros(TERMS)
+        self._floor[MAKESPAN] = max(
+            (jobs["earliest"] + jobs["duration"]).max(), np.ceil(shared_out)
+        )
+        self._low = self.points.min(axis=0)
+        # At first all points are near the baseline, so the extent reaches half way to the floor.
+        below = (self._low - self._floor[self._columns]) / 2
+        self._extent = np.max(
+            [np.ptp(self.points, axis=0), below, 3 * problem.units[self._columns]], axis=0
+        )
+
+    def near(self, terms: Floats) -> int:
+        """The known point nearest to a child."""
+        return int(np.abs((self.points - terms[self._columns]) / self._extent).sum(axis=1).argmin())
+
+    def anywhere(self) -> int:
+        """A known point: any, or the best under random caps, which favours those with most room."""
+        if self._rng.random() < 0.5:
+            return int(self._rng.integers(len(self.points)))
+        return self._best_under(
+            self._low + self._extent * self._rng.uniform(-0.1, 1.05, len(self._low))
+        )
+
+    def aim_from(self, row: int) -> tuple[Aim, int]:
+        """An aim drawn around a known point, and a known point that is a good start for it."""
+        rng, columns, kind = self._rng, self._columns, self._rng.random()
+        caps, goals = np.full(TERMS, NO_CAP), np.zeros(TERMS)
+        far_from_row = True
+        if kind < _FOR_THE_PLANNER and PROXIMITY in columns:
+            caps[columns] = self._step_from(row)
+            self._ask_as_a_planner(caps)
+        elif kind > 1 - _AT_THE_ENDS:
+            column = rng.integers(len(columns))
+            caps[columns[column]] = (self._low - self._extent * self._step_size() / 4)[column]
+        else:
+            caps[columns], far_from_row = self._caps_around(row), False
+        caps = np.maximum(caps, self._floor)
+        if far_from_row or rng.random() < 0.5:
+            row = self._best_under(caps[columns], strictly=rng.random() < 0.5)
+        self._choose_goal(row, caps, goals)
+        return aim_at(self._problem, caps, goals), row
+
+    def _caps_around(self, row: int) -> Floats:
+        point = self.points[row]
+        if self._rng.random() < _POLISHING:
+            return point
+        if self._rng.random() < _BOLD / (1 + len(self.points) / 300):
+            return self._rng.uniform(np.minimum(self._floor[self._columns], point), point)
+        return self._step_from(row)
+
+    def _step_from(self, row: int) -> Floats:
+        direction = self._rng.normal(-0.2, 1, len(self._low))
+        return self.points[row] + self._extent * self._step_size() * direction
+
+    def _step_size(self) -> float:
+        return float(np.exp(self._rng.uniform(*np.log(_STEPS))))
+
+    def _ask_as_a_planner(self, caps: Floats) -> None:
+        """Within tolerance: at any finish, or no later than the baseline, or at the one drawn."""
+        problem = self._problem
+        caps[PROXIMITY] = problem.problem.tolerance
+        if MAKESPAN in self._columns:
+            caps[MAKESPAN] = self._rng.choice(
+                [NO_CAP, problem.first_plan.end.max(), caps[MAKESPAN]]
+            )
+
+    def _choose_goal(self, row: int, caps: Floats, goals: Floats) -> None:
+        """The goal is a mix of the sums; without any, to get a maximum below where it is."""
+        rng, columns = self._rng, self._columns
+        if not self._summed.any():
+            column = rng.integers(len(columns))
+            term = columns[column]
+            below = self.points[row, column] - self._problem.units[term] * rng.uniform(0.1, 3)
+            goals[term], caps[term] = 1, max(below, self._floor[term])
+            return
+        sums = columns[self._summed]
+        goals[sums] = rng.dirichlet(np.full(len(sums), 0.5)) + 0.01 * (len(sums) > 1)
+        caps[sums[goals[sums].argmax()] if rng.random() < 0.5 else sums] = NO_CAP
+        beyond = (caps[columns] < self._low - EPSILON)[~self._summed].any()
+        if (beyond or not self._problem.archive) and rng.random() < 0.2:
+            goals *= 10 ** rng.uniform(-2, 0)  # new ground may lie behind a wall of cost
+
+    def _best_under(self, caps: Floats, strictly: bool = False) -> int:
+        """The known point with the lowest sums, counting its excess over the caps against it."""
+        over = (np.maximum(self.points - caps, 0) / self._extent)[:, ~self._summed].sum(axis=1)
+        sums = ((self.points - self._low) / self._extent)[:, self._summed].sum(axis=1)
+        return int((sums + over * (1e9 if strictly else 3)).argmin())

@@ -1,0 +1,44 @@
+"""How long and how hot a child's local search is. Heat and pressure are in ordinary moves."""
+
+import numpy as np
+
+from moschedule.model.plan import Plan
+from moschedule.search.kernels.annealing import Cooling
+
+_MOVES_PER_JOB = 800
+_SHORTEST_ROUND = 12_000
+_PLACEMENTS = 20_000  # jobs that packing places, per child
+_COLD = 1e-9
+
+
+def usual_moves(jobs: int) -> int:
+    return min(max(_MOVES_PER_JOB * jobs, min(_SHORTEST_ROUND, 1500 * jobs)), 1_000_000)
+
+
+def packing_tries(jobs: int, moves: int | None) -> int:
+    return max(1, (moves or _PLACEMENTS) // (3 * jobs))
+
+
+def annealing(plan: Plan, moves: int, whole: bool, rng: np.random.Generator) -> Cooling:
+    """One round over the `whole` plan, or several over three times as many jobs as run at once.
+
+    A lower cap on proximity calls for the whole, as it bites everywhere at once. The heat and the
+    first pressure are drawn afresh each time, since no one value suits every problem.
+    """
+    jobs = len(plan.start)
+    at_once = plan.problem.columns.duration.sum() / (plan.end.max() - plan.start.min())
+    focus = jobs if whole else int(min(max(100, 3 * at_once), jobs))
+    rounds = max(1, moves // max(_MOVES_PER_JOB * focus, _SHORTEST_ROUND))
+    hottest = 0.6 * (30 / max(focus, 30)) ** 0.35  # many jobs take longer to settle once stirred
+    heat, pressure = hottest * 4 ** -rng.random(), 10 ** -rng.random()
+    return Cooling(rounds, moves // rounds, focus, heat, 0.07 * hottest, pressure, 50.0)
+
+
+def descent(jobs: int) -> Cooling:
+    """Takes only moves that help, the cheap ones first."""
+    return Cooling(1, 50 * jobs, jobs, _COLD, _COLD, 0.3, 30.0)
+
+
+def undoing(jobs: int) -> Cooling:
+    """Three sweeps back towards the baseline, in which no cap may be exceeded."""
+    return Cooling(1, 12 * jobs, jobs, _COLD, _COLD, 1e9, 1e9, undoing=True)

@@ -1,0 +1,150 @@
+"""The repair operators, where the domain knowledge lives. Each writes its work into the genome."""
+
+from abc import abstractmethod
+from typing import Any
+
+import numpy as np
+from pymoo.core.repair import Repair
+
+from moschedule.model.arrays import Floats, Ints
+from moschedule.search import effort
+from moschedule.search.aims import IS_SUM, Chart, aim_at
+from moschedule.search.improving import Task, improve
+from moschedule.search.kernels.layout import COST, LATE, MAKESPAN, OVERLOAD, PROXIMITY, TERMS
+from moschedule.search.pymoo_problem import NO_CAP, SchedulingProblem
+
+# Shares of the children
+_CORRECTED = 0.1  # besides all that exceed a limit on proximity
+_FROM_ARCHIVE = 0.6
+_PACKED = 0.9  # where packing applies at all
+
+
+class _SeededRepair(Repair):
+    def _do(self, problem: SchedulingProblem, X: Any, random_state: Any = None, **_: Any) -> Ints:
+        # pymoo hands its generator only to a repair that is attached to the algorithm.
+        rng = np.random.default_rng(0) if random_state is None else random_state
+        return X if problem.stopped else self._repair(problem, problem.checked(X), rng)
+
+    @abstractmethod
+    def _repair(
+        self, problem: SchedulingProblem, genomes: Ints, rng: np.random.Generator
+    ) -> Ints: ...
+
+
+class RuleRepair(_SeededRepair):
+    """Restores order, overlaps, releases, pins and teams, so that the genome is its plan's own."""
+
+    def _repair(self, problem: SchedulingProblem, genomes: Ints, rng: np.random.Generator) -> Ints:
+        def repaired(work: Any, genome: Ints) -> Ints:
+            return problem.genome_of(problem.placed(problem.loaded(work, genome)))
+
+        return np.array(problem.each(repaired, genomes, problem.worth_threads))
+
+
+class BalanceRepair(_SeededRepair):
+    """Moves jobs out of unbalanced intervals.
+
+    Where only time and overload count, it places the jobs anew at their first fit under a cap.
+    Otherwise it makes those shifts and exchanges that lower the excess over the cap.
+    """
+
+    def _repair(self, problem: SchedulingProblem, genomes: Ints, rng: np.random.Generator) -> Ints:
+        if not problem.instance.setup["balanced"]:
+            return genomes
+        tasks, packable, goals = [], _packable(problem), np.zeros(TERMS)
+        goals[problem.columns] = IS_SUM[problem.columns]
+        for row, terms in enumerate(problem.survey(genomes)[0]):
+            caps, proximity = np.full(TERMS, NO_CAP), terms[PROXIMITY]
+            if PROXIMITY in problem.columns:  # otherwise its limit is the cap
+                caps[PROXIMITY] = max(problem.problem.tolerance, proximity * rng.uniform(-0.2, 1))
+            aim = aim_at(problem, caps, goals)
+            due = proximity > problem.limits[PROXIMITY] or rng.random() < _CORRECTED
+            if packable:
+                tasks.append(Task(row, genomes[row], aim, 1))
+            elif due and proximity > aim.caps[PROXIMITY]:
+                tasks.append(
+                    Task(row, genomes[row], aim, effort.descent(len(problem.problem.jobs)))
+                )
+        return improve(problem, genomes, tasks, rng)
+
+
+class LocalSearch(_SeededRepair):
+    """Anneals each child towards its own aim on the front, for about `moves` moves.
+
+    Some children give up their place to a plan from the archive, which holds many more good plans
+    than a population can.
+    """
+
+    def __init__(self, moves: int | None = None) -> None:
+        super().__init__()
+        self.moves = moves
+
+    def _repair(self, problem: SchedulingProblem, genomes: Ints, rng: np.random.Generator) -> Ints:
+        children = problem.survey(genomes)[0]
+        chart = Chart(problem, children, rng)
+        tasks = [
+            self._task(problem, chart, row, genomes[row], terms, rng)
+            for row, terms in enumerate(children)
+        ]
+        return improve(problem, genomes, tasks, rng)
+
+    def _task(
+        self,
+        problem: SchedulingProblem,
+        chart: Chart,
+        row: int,
+        genome: Ints,
+        terms: Floats,
+        rng: np.random.Generator,
+    ) -> Task:
+        archive, jobs = problem.archive, len(problem.problem.jobs)
+        packing = _packable(problem) and rng.random() < _PACKED
+        # Packing lives on a varied population, which copies of the one best plan would swamp.
+        from_archive = len(archive) > packing and rng.random() < _FROM_ARCHIVE
+        aim, start = chart.aim_from(chart.anywhere() if from_archive else chart.near(terms))
+        if from_archive:
+            genome, terms = problem.genome_of(archive.plans[start]), np.zeros(TERMS)
+            terms[problem.columns] = chart.points[start]
+        if packing and aim.weights[MAKESPAN]:
+            return Task(row, genome, aim, effort.packing_tries(jobs, self.moves))
+        whole = terms[PROXIMITY] > aim.caps[PROXIMITY] or terms[LATE] > 0
+        moves = self.moves or effort.usual_moves(jobs)
+        return Task(row, genome, aim, effort.annealing(problem.first_plan, moves, whole, rng))
+
+
+class UndoRepair(_SeededRepair):
+    """Takes back every change to the baseline that buys nothing in any other objective."""
+
+    def _repair(self, problem: SchedulingProblem, genomes: Ints, rng: np.random.Generator) -> Ints:
+        watched = problem.instance.terms["watched"] > 0
+        if not watched[COST]:
+            return genomes
+        goals, sweeps = np.eye(TERMS)[COST], effort.undoing(len(problem.problem.jobs))
+        tasks = [
+            Task(
+                row, genomes[row], aim_at(problem, np.where(watched, terms, NO_CAP), goals), sweeps
+            )
+            for row, terms in enumerate(problem.survey(genomes)[0])
+        ]
+        return improve(problem, genomes, tasks, rng, problem.worth_threads)
+
+
+class RepairChain(Repair):
+    """Several repairs in turn; by default all four of ours."""
+
+    def __init__(self, *repairs: Repair) -> None:
+        super().__init__()
+        self.repairs = repairs or (RuleRepair(), BalanceRepair(), LocalSearch(), UndoRepair())
+
+    def do(self, problem: SchedulingProblem, pop: Any, **kwargs: Any) -> Any:
+        for repair in self.repairs:
+            pop = repair.do(problem, pop, **kwargs)
+        return pop
+
+
+def _packable(problem: SchedulingProblem) -> bool:
+    """Packing heeds nothing but makespan and overload."""
+    setup = problem.instance.setup
+    watched = set(np.flatnonzero(problem.instance.terms["watched"]).tolist())
+    overload = not setup["balanced"] or setup["measure"] == OVERLOAD
+    return overload and watched <= {MAKESPAN, PROXIMITY}

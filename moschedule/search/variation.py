@@ -1,0 +1,103 @@
+"""Sampling, crossover, mutation and duplicate elimination on the permutation-plus-shift genome."""
+
+from typing import Any
+
+import numpy as np
+from pymoo.core.crossover import Crossover
+from pymoo.core.duplicate import DuplicateElimination
+from pymoo.core.mutation import Mutation
+from pymoo.core.sampling import Sampling
+
+from moschedule.model.arrays import NONE, Bools, Ints
+from moschedule.search.pymoo_problem import SchedulingProblem
+
+
+class PlanSampling(Sampling):
+    """The preliminary plan, which is the baseline if that is valid, and plans around it."""
+
+    def _do(
+        self, problem: SchedulingProblem, n_samples: int, *_: Any, random_state: Any, **__: Any
+    ) -> Ints:
+        first, jobs = problem.first_plan, problem.instance.jobs
+        genomes = [problem.encode(first)]
+        unagreed = jobs["agreed_start"] == NONE
+        for _sample in range(1, n_samples):
+            loose = unagreed | (
+                random_state.random(len(jobs)) < random_state.random() ** 2 * 10 / len(jobs)
+            )
+            spread = np.median(jobs["duration"]) * random_state.uniform(0.2, 4)
+            start = first.start + loose * random_state.normal(0, spread, len(jobs))
+            genome = problem.genome_of(np.array([start.round(), first.team], dtype=np.int64))
+            genome[len(jobs) : 2 * len(jobs)][unagreed] = 0  # as early as their order allows
+            genomes.append(genome)
+        return problem.checked(genomes)
+
+
+class SpliceCrossover(Crossover):
+    """The child has one parent's jobs in a stretch of time, and the other's elsewhere.
+
+    Jobs that run together decide an interval's balance together, so they are inherited together.
+    """
+
+    def __init__(self, prob: float = 0.9) -> None:
+        super().__init__(n_parents=2, n_offsprings=1, prob=prob)
+
+    def _do(
+        self, problem: SchedulingProblem, X: Ints, *_: Any, random_state: Any, **__: Any
+    ) -> Ints:
+        jobs, children = problem.n_var // 3, []
+        for mother, father in zip(problem.checked(X[0]), problem.checked(X[1]), strict=True):
+            begin, end = np.sort(random_state.integers(-jobs // 4, jobs * 5 // 4 + 1, 2)).clip(
+                0, jobs
+            )
+            maternal = np.zeros(jobs, dtype=np.bool_)
+            maternal[mother[begin:end]] = True
+            shift, team = np.where(maternal, mother.reshape(3, -1)[1:], father.reshape(3, -1)[1:])
+            children.append(
+                problem.genome_of(np.array([problem.instance.jobs["anchor"] + shift, team]))
+            )
+        return np.array([children])
+
+
+class CorrectionMutation(Mutation):
+    """Shifts a job, gives it another team, puts it back, or exchanges it with a near one."""
+
+    def __init__(self, prob: float = 0.3) -> None:
+        super().__init__(prob=prob)
+
+    def _do(
+        self, problem: SchedulingProblem, X: Ints, *_: Any, random_state: Any, **__: Any
+    ) -> Ints:
+        jobs, mutants = problem.instance.jobs, []
+        for genome in problem.checked(X):
+            order, shift, team = genome.reshape(3, -1)
+            placed = np.array([jobs["anchor"] + shift, team])
+            for position in random_state.integers(len(jobs), size=random_state.integers(1, 4)):
+                job, kind = order[position], random_state.integers(4)
+                if kind == 0:
+                    placed[0, job] += round(random_state.normal(0, jobs["duration"][job] / 2 + 1))
+                elif kind == 1:
+                    placed[1, job] = random_state.integers(len(problem.problem.teams))
+                elif kind == 2:
+                    placed[:, job] = jobs["anchor"][job], problem.first_plan.team[job]
+                else:
+                    other = order[(position + random_state.geometric(0.2)) % len(jobs)]
+                    placed[:, [job, other]] = placed[:, [other, job]]
+            mutants.append(problem.genome_of(placed))
+        return problem.checked(mutants)
+
+
+class GenomeDuplicates(DuplicateElimination):
+    """Equal genomes. After any of our repairs, those are exactly the equal plans."""
+
+    def _do(self, pop: Any, other: Any, is_duplicate: Bools) -> Bools:
+        seen = set() if other is None else {_key(individual) for individual in other}
+        for index, individual in enumerate(pop):
+            is_duplicate[index] = _key(individual) in seen
+            if other is None:
+                seen.add(_key(individual))
+        return is_duplicate
+
+
+def _key(individual: Any) -> bytes:
+    return np.asarray(individual.X, dtype=np.float64).tobytes()
