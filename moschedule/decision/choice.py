@@ -1,0 +1,169 @@
+"""`pick` and the short list: from hundreds of plans to one that can be defended."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import date
+from numbers import Real
+
+import pandas as pd
+
+from moschedule.decision.rules import Candidates, candidates
+from moschedule.decision.sentences import plan_sentence, values_sentence
+from moschedule.model.changes import changes_of
+from moschedule.model.errors import InputError, NoPlanError, unknown
+from moschedule.model.limits import numeric_limits
+from moschedule.model.plan import Plan
+from moschedule.model.problem import OBJECTIVES
+from moschedule.model.result import Result
+from moschedule.model.wording import counted, label, number
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Choice:
+    """One plan of a front: its `number` there, how it compares, and why it was chosen."""
+
+    number: int
+    plan: Plan
+    objectives: Mapping[str, float]  # all six
+    summary: str
+    reason: str
+
+    def __repr__(self) -> str:
+        return f"Plan {self.number}: {self.summary}.\n{self.reason}"
+
+    @property
+    def changes(self) -> pd.DataFrame:
+        """A row per job that moves or is new, with what the change costs."""
+        return changes_of(self.plan)
+
+
+def pick(
+    result: Result,
+    *,
+    limits: Mapping[str, float | date] | None = None,
+    minimize: str | None = None,
+    compromise: bool = False,
+    weights: Mapping[str, float] | None = None,
+    plan: int | None = None,
+) -> Choice:
+    """Choose a plan among those that meet the `limits`: by default the suggested one.
+
+    Give at most one of `minimize`, `compromise`, `weights` and `plan`. Unless the arguments speak
+    of proximity, only well-balanced plans are candidates. Raises NoPlanError, which shows the
+    nearest plan, if none meets the limits.
+    """
+    bounds = numeric_limits(result.problem.clock, limits)
+    _check(result, minimize, compromise, weights, plan)
+    said = "proximity" in (minimize, *bounds, *(weights or ())) or plan is not None
+    among = candidates(result, bounds, said)
+    if not among.rows or (plan is not None and plan - 1 not in among.rows):
+        raise _unmet(result, bounds, plan)
+    if plan is not None:
+        return _choice(result, plan - 1, "It was asked for by number.")
+    if minimize:
+        row, why = among.least(minimize), f"has the {_least(result, minimize)}"
+    elif weights or compromise:
+        row, why = among.compromise(weights or {}), _compromise_reason(weights)
+    else:
+        return _suggested(among, bounds)
+    return _choice(result, row, f"{_scope(among, bounds)}, it {why}.")
+
+
+def short_list(result: Result) -> dict[str, Choice]:
+    """The suggested plan, the smallest fix, the shortest and the compromise, without repeats.
+
+    A plan that is several of these has their names joined as its key.
+    """
+    among = candidates(result, {}, proximity_is_said=False)
+    fix = "is the cheapest" if among.balanced().rows else "is the best balanced"
+    choices = {
+        "suggested": _suggested(among, {}),
+        "smallest fix": _choice(result, among.smallest_fix(), f"{_scope(among, {})}, it {fix}."),
+        "shortest": pick(result, minimize="makespan"),
+        "compromise": pick(result, compromise=True),
+    }
+    names: dict[int, list[str]] = {}
+    for name, choice in choices.items():
+        names.setdefault(choice.number, []).append(name)
+    return {", ".join(group).capitalize(): choices[group[0]] for group in names.values()}
+
+
+def _suggested(among: Candidates, limits: Mapping[str, float]) -> Choice:
+    result, scope = among.result, _scope(among, limits)
+    if (ideal := among.on_time_and_balanced()).rows:
+        balanced = "" if among.narrowed or not result.problem.parts else " within tolerance"
+        reason = f"{scope}, it is the cheapest{balanced} that ends no later than the baseline."
+        return _choice(result, ideal.least("cost"), reason)
+    reason = f"{scope}, it {_compromise_reason(None)}."
+    if result.baseline and len(result) > 1:
+        balanced = "is within tolerance and " if result.problem.parts else ""
+        reason = (
+            f"No plan{' within your limits' if limits else ''} {balanced}ends as early as the "
+            f"baseline. {reason}"
+        )
+    return _choice(result, among.compromise({}), reason)
+
+
+def _choice(result: Result, row: int, reason: str) -> Choice:
+    reason = "It is the only plan on the front." if len(result) == 1 else reason
+    return Choice(
+        row + 1, result.plans[row], result.values[row], plan_sentence(result, row), reason
+    )
+
+
+def _scope(among: Candidates, limits: Mapping[str, float]) -> str:
+    problem = among.result.problem
+    no_shortage = problem.proximity == "overload" and not problem.tolerance
+    kind = {
+        "": "",
+        "tolerance": " with no shortage" if no_shortage else " within tolerance",
+        "baseline": " no worse balanced than the baseline",
+    }[among.narrowed]
+    within = f" inside your limits ({values_sentence(problem, limits)})" if limits else ""
+    return f"Of the {counted(len(among.rows), 'plan')}{kind}{within}"
+
+
+def _least(result: Result, name: str) -> str:
+    return (
+        "earliest finish" if name == "makespan" else f"lowest {label(result.problem, name).lower()}"
+    )
+
+
+def _compromise_reason(weights: Mapping[str, float] | None) -> str:
+    given = ", ".join(f"{name} {number(weight)}" for name, weight in (weights or {}).items())
+    return "is the compromise: its weakest side is the least weak" + (
+        f", weighing {given}" if given else ""
+    )
+
+
+def _unmet(result: Result, limits: Mapping[str, float], plan: int | None) -> NoPlanError:
+    wanted = values_sentence(result.problem, limits)
+    if plan is None:
+        row = Candidates(result, list(range(len(result)))).nearest_to(limits)
+        opening = f"No plan meets the limits ({wanted}). The nearest is plan {row + 1}"
+    else:
+        row, opening = plan - 1, f"The limits ({wanted}) are not met by plan {plan}"
+    values = {name: result.values[row][name] for name in (*result.objectives, *limits)}
+    return NoPlanError(f"{opening}: {values_sentence(result.problem, values)}.")
+
+
+def _check(
+    result: Result,
+    minimize: str | None,
+    compromise: bool,
+    weights: Mapping[str, float] | None,
+    plan: int | None,
+) -> None:
+    if (minimize is not None) + compromise + bool(weights) + (plan is not None) > 1:
+        raise InputError("choose in one way only: minimize, compromise, weights or plan")
+    if minimize is not None and minimize not in OBJECTIVES:
+        raise InputError(f"minimize: {unknown('objective', minimize, OBJECTIVES)}")
+    for name, weight in (weights or {}).items():
+        if name not in result.objectives:
+            raise InputError(
+                f"weights: {unknown('objective of this run', name, result.objectives)}"
+            )
+        if not isinstance(weight, Real) or not 0 <= float(weight) <= 1e12:
+            raise InputError(f"weights: {name} must be a number that is 0 or more, not {weight}")
+    if plan is not None:
+        result.plan(plan)

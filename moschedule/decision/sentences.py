@@ -1,0 +1,101 @@
+"""One plain sentence about a plan, to set it beside the baseline."""
+
+from collections.abc import Mapping
+
+from moschedule.model.arrays import EPSILON
+from moschedule.model.changes import moved_jobs
+from moschedule.model.problem import Problem
+from moschedule.model.result import Result
+from moschedule.model.wording import counted, label, length_of_time, shown
+
+Values = Mapping[str, float]
+
+
+def plan_sentence(result: Result, row: int) -> str:
+    """Such as "No shortage left, same finish, 3 of 9 jobs move"."""
+    problem, values = result.problem, result.values[row]
+    before = result.baseline.objectives if result.baseline else None
+    parts = [
+        _balance(problem, values, before),
+        _finish(problem, values, before),
+        _windows(problem, values),
+    ]
+    if result.baseline:
+        moved, new = int(moved_jobs(result.plans[row]).sum()), len(result.baseline.unplaced)
+        agreed = counted(len(problem.jobs) - new, "job")
+        parts.append(
+            f"{moved} of {agreed} {'moves' if moved == 1 else 'move'}" if moved else "no job moves"
+        )
+        parts.append(f"{counted(new, 'new job')} placed" if new else "")
+    return _sentence(parts)
+
+
+def baseline_sentence(result: Result) -> str:
+    baseline = result.baseline
+    if baseline is None:
+        return ""
+    unbalanced, intervals = len(baseline.unbalanced), int(baseline.balance.counted.sum())
+    out = "short of parts" if result.problem.proximity == "overload" else "out of balance"
+    balance = (
+        f"{unbalanced} of {counted(intervals, 'interval')} {out}" if unbalanced else "in balance"
+    )
+    return _sentence(
+        [
+            "the agreed plan",
+            balance if result.problem.parts else "",
+            _windows(result.problem, baseline.objectives),
+            f"breaks {counted(len(baseline.violations), 'rule')}" if baseline.violations else "",
+            f"lacks {counted(len(baseline.unplaced), 'new job')}" if baseline.unplaced else "",
+        ]
+    )
+
+
+def values_sentence(problem: Problem, values: Values) -> str:
+    return ", ".join(
+        f"{label(problem, name).lower()} {shown(problem, name, value)}"
+        for name, value in values.items()
+    )
+
+
+def _sentence(parts: list[str]) -> str:
+    text = ", ".join(part for part in parts if part)
+    return text[:1].upper() + text[1:]
+
+
+def _balance(problem: Problem, values: Values, before: Values | None) -> str:
+    if not problem.parts:
+        return ""
+    now, was = values["proximity"], before["proximity"] if before else None
+    if now <= EPSILON:
+        return (
+            f"no shortage{' left' if was else ''}"
+            if problem.proximity == "overload"
+            else "in balance"
+        )
+    text = f"{label(problem, 'proximity').lower()} {shown(problem, 'proximity', now)}"
+    if now <= problem.tolerance + EPSILON:
+        return f"{text} (within tolerance)"
+    if was is None:
+        return text
+    return (
+        f"{text} (as before)" if now == was else f"{text} (was {shown(problem, 'proximity', was)})"
+    )
+
+
+def _finish(problem: Problem, values: Values, before: Values | None) -> str:
+    finish = (
+        f"finishes {'on' if problem.clock.dated else 'at'} "
+        f"{shown(problem, 'makespan', values['makespan'])}"
+    )
+    if before is None:
+        return finish
+    if not (gain := before["makespan"] - values["makespan"]):
+        return "same finish"
+    return f"{finish} ({length_of_time(problem.clock, gain)} {'earlier' if gain > 0 else 'later'})"
+
+
+def _windows(problem: Problem, values: Values) -> str:
+    if not any(job.due_from is not None or job.due_to is not None for job in problem.jobs):
+        return ""
+    missed = int(values["missed_windows"])
+    return f"{counted(missed, 'due window')} missed" if missed else "every due window met"

@@ -1,0 +1,83 @@
+// The form of limits and weights. `state.typed` holds limits as typed: percentages and dates.
+
+function limitFrom(name, text) {
+  if (isDate(name)) return data.days.filter((day) => isoDate(day) <= text).length;
+  return data.objectives[name].share ? Number(text) / 100 : Number(text);
+}
+
+function wishesOf(state) {
+  const limits = Object.entries(state.typed).map(([name, text]) => [name, limitFrom(name, text)]);
+  const weights = state.rule === "compromise" ? state.weights : {};
+  return { limits: Object.fromEntries(limits), weights, rule: state.rule };
+}
+
+/** A slider's position as a limit, rounded up so that its left end keeps the best plan. */
+function typedAt(name, share) {
+  const { low, high } = rangeOf(allRows, name);
+  const value = low + share * (high - low);
+  if (isDate(name)) return showEnd(Math.round(value));
+  const scale = data.objectives[name].share ? 100 : 1;
+  const unit = 10 ** Math.floor(Math.log10(((high - low) * scale || 1) / 100));
+  return number(Math.ceil((value * scale) / unit - 1e-6) * unit, 9);
+}
+
+function commandFor(state) {
+  const percent = (name) => (data.objectives[name].share ? "%" : "");
+  const flags = Object.entries(state.typed).map(([name, text]) => `--limit ${name}=${text}${percent(name)}`);
+  const weights = Object.entries(state.weights).map((pair) => pair.join("="));
+  if (state.rule === "compromise") flags.push(weights.length ? `--weights ${weights}` : "--compromise");
+  else if (state.rule !== "suggested") flags.push(`--minimize ${state.rule}`);
+  return ["moschedule pick RUN", ...flags].join(" ");
+}
+
+function verdictOn({ allowed, order, kind, nearest }) {
+  if (!allowed.length) return `No plan meets these limits. The nearest is plan ${nearest + 1}.`;
+  const meet = allowed.length < allRows.length ? `${allowed.length} of ${allRows.length} plans meet the limits. ` : "";
+  return `${meet}Plan ${order[0] + 1} ranks first of ${kind ? `the ${order.length} ${kind}` : order.length}.`;
+}
+
+function fillWishes(state, choice) {
+  for (const box of $$("#wishes fieldset")) {
+    const name = box.dataset.objective;
+    const { low, span } = rangeOf(allRows, name);
+    const typed = state.typed[name];
+    const values = {
+      ".limit": typed ?? "",
+      ".limit-slider": typed === undefined ? 200 : (200 * (limitFrom(name, typed) - low)) / span,
+      ".weight": state.weights[name] ?? 1,
+      output: state.weights[name] ?? 1,
+    };
+    for (const [selector, value] of Object.entries(values)) {
+      if ($(selector, box) !== document.activeElement) $(selector, box).value = value;
+    }
+  }
+  $("#rule").value = state.rule;
+  $("#verdict").textContent = verdictOn(choice);
+  $("#command").textContent = commandFor(state);
+}
+
+function wireWishes(state, changed) {
+  const onInput = (input, action) => input.addEventListener("input", () => (action(input), changed()));
+  for (const box of $$("#wishes fieldset")) {
+    const name = box.dataset.objective;
+    const setLimit = (text) => (text === "" ? delete state.typed[name] : (state.typed[name] = text));
+    box.classList.toggle("dated", isDate(name));
+    $(".limit", box).type = isDate(name) ? "date" : "number";
+    if (data.objectives[name].share) $("legend", box).append(" (%)");
+    onInput($(".limit", box), (input) => setLimit(input.value));
+    onInput($(".limit-slider", box), ({ value, max }) => setLimit(value === max ? "" : typedAt(name, value / max)));
+    onInput($(".weight", box), (input) => {
+      state.weights[name] = Number(input.value);
+      state.rule = "compromise";
+    });
+  }
+  onInput($("#rule"), (select) => {
+    state.rule = select.value;
+    if (state.rule !== "compromise") state.weights = {};
+  });
+  $("#reset").addEventListener("click", () => {
+    Object.assign(state, { typed: {}, weights: {}, rule: "suggested" });
+    changed();
+  });
+  $("#wishes").addEventListener("submit", (event) => event.preventDefault());
+}

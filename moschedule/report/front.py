@@ -1,0 +1,149 @@
+"""Figures of a whole run. The page draws the same traces, found by their `meta`."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import plotly.graph_objects as go
+
+from moschedule.decision.choice import short_list
+from moschedule.decision.indicators import Yardstick
+from moschedule.decision.sentences import values_sentence
+from moschedule.model.arrays import EPSILON, Bools
+from moschedule.model.errors import InputError, unknown
+from moschedule.model.problem import OBJECTIVES, Problem
+from moschedule.model.result import Result
+from moschedule.model.wording import is_share, label
+from moschedule.report.style import (
+    BLUE,
+    INK,
+    VERMILION,
+    new_figure,
+    objective_axis,
+    objective_positions,
+)
+
+
+def default_axes(result: Result) -> tuple[str, str, str | None]:
+    """(x, y, colour). Balance is the colour, as it also decides what is dimmed."""
+    names = list(result.objectives)
+    if {"makespan", "proximity", "cost"} <= set(names):
+        return "makespan", "cost", "proximity"
+    return names[0], names[min(1, len(names) - 1)], names[2] if len(names) > 2 else None
+
+
+def worse_balanced(result: Result) -> Bools:
+    """Plans that the factory could feed even less than the baseline, and not within tolerance."""
+    baseline = result.baseline.objectives["proximity"] if result.baseline else np.inf
+    return result.scores["proximity"].to_numpy() > max(baseline, result.problem.tolerance) + EPSILON
+
+
+def colour_bar(problem: Problem, name: str) -> dict[str, Any]:
+    dated = name == "makespan" and problem.clock.dated
+    return {
+        "title": {"text": "Working days" if dated else label(problem, name), "side": "right"},
+        "tickformat": ".1~%" if is_share(problem, name) else "",
+        "thickness": 12,
+        "outlinewidth": 0,
+    }
+
+
+def hover_text(problem: Problem, title: str, values: Mapping[str, float]) -> str:
+    sentence = values_sentence(problem, {name: values[name] for name in problem.objectives})
+    return f"<b>{title}</b><br>{sentence.replace(', ', '<br>')}"
+
+
+def front_figure(
+    result: Result, x: str | None = None, y: str | None = None, color: str | None = None
+) -> go.Figure:
+    """The front as a scatter, with the baseline and the short list marked.
+
+    Plans worse balanced than the baseline are dimmed.
+    """
+    problem, usual = result.problem, default_axes(result)
+    x, y = x or usual[0], y or usual[1]
+    color = color or next(
+        (name for name in (usual[2], *result.objectives) if name not in (x, y, None)), None
+    )
+    for name in (x, y, color):
+        if name and name not in OBJECTIVES:
+            raise InputError(unknown("objective", name, OBJECTIVES))
+    figure = new_figure(460, xaxis=objective_axis(problem, x), yaxis=objective_axis(problem, y))
+
+    def add(
+        meta: str, name: str, points: Mapping[str, Mapping[str, float]], marker: dict[str, Any]
+    ) -> None:
+        figure.add_scatter(
+            x=objective_positions(problem, x, [values[x] for values in points.values()]),
+            y=objective_positions(problem, y, [values[y] for values in points.values()]),
+            hovertext=[hover_text(problem, title, values) for title, values in points.items()],
+            hoverinfo="text",
+            mode="markers",
+            meta=meta,
+            name=name,
+            marker=marker,
+        )
+
+    def plans(rows: Any) -> dict[str, Mapping[str, float]]:
+        return {f"Plan {row + 1}": result.values[row] for row in rows}
+
+    dim = worse_balanced(result)
+    bright = plans(np.flatnonzero(~dim))
+    marker: dict[str, Any] = {"size": 9, "color": BLUE, "line": {"width": 0.5, "color": "white"}}
+    if color:
+        shades = [values[color] for values in bright.values()]
+        marker |= {
+            "color": shades,
+            "colorscale": "Viridis",
+            "colorbar": colour_bar(problem, color),
+            "showscale": True,
+        }
+    ring = {"symbol": "circle-open", "size": 16, "color": INK, "line": {"width": 1.5}}
+    star = {
+        "symbol": "star",
+        "size": 17,
+        "color": VERMILION,
+        "line": {"width": 1, "color": "white"},
+    }
+    add(
+        "dimmed",
+        "Worse balanced than baseline",
+        plans(np.flatnonzero(dim)),
+        {"size": 7, "color": "#CBD2D9"},
+    )
+    add("plans", "Plans", bright, marker)
+    add(
+        "short",
+        "Short list",
+        plans(choice.number - 1 for choice in short_list(result).values()),
+        ring,
+    )
+    add(
+        "baseline",
+        "Baseline",
+        {"Baseline": result.baseline.objectives} if result.baseline else {},
+        star,
+    )
+    return figure
+
+
+def convergence_figure(result: Result) -> go.Figure:
+    """Hypervolume over the search's time, as a share of its last; with one objective, its value."""
+    history = [
+        entry
+        for entry in result.effort.history
+        if entry.front and len(entry.front[0]) == len(result.objectives)
+    ]
+    axis: dict[str, Any]
+    if len(result.objectives) == 1:
+        quality, axis = (
+            [entry.front[0][0] for entry in history],
+            {"title": {"text": result.objectives[0]}},
+        )
+    else:
+        yardstick = Yardstick.of(np.array(history[-1].front)) if history else None
+        quality = [yardstick.hypervolume(entry.front) for entry in history] if yardstick else []
+        axis = {"title": {"text": "Hypervolume, share of the last"}, "tickformat": ".1~%"}
+    figure = new_figure(260, xaxis={"title": {"text": "Seconds"}}, yaxis=axis)
+    seconds = [entry.seconds for entry in history]
+    return figure.add_scatter(x=seconds, y=quality, mode="lines+markers", line={"color": BLUE})
