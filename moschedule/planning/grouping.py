@@ -1,0 +1,141 @@
+"""Step 1 of the paper's scheme: hundreds of part types become a few groups."""
+
+import os
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from scipy.cluster.hierarchy import DisjointSet, linkage
+from scipy.spatial.distance import squareform
+
+from moschedule.files.handout import sheet_of
+from moschedule.files.problems.writing import write_problem
+from moschedule.model.arrays import DECIMALS, Floats
+from moschedule.model.errors import InputError
+from moschedule.model.evaluation import Evaluation
+from moschedule.model.freedom import freedom_of
+from moschedule.model.plan import Plan
+from moschedule.model.problem import Problem
+from moschedule.model.records import BomRow, Part, SupplyException
+from moschedule.planning.preliminary import list_schedule
+
+
+@dataclass(frozen=True, eq=False)
+class Grouping:
+    """The grouped `problem`, its `members`, and what grouping hides.
+
+    `intervals` has each interval's `true` and `grouped` proximity, for the baseline or, where there
+    is none, the preliminary plan.
+    """
+
+    problem: Problem
+    members: pd.DataFrame  # part, group, line, supply
+    intervals: pd.DataFrame
+
+    def save(self, path: str | os.PathLike[str], *, force: bool = False) -> None:
+        """Write the grouped problem and its members, as a folder or an .xlsx workbook."""
+        write_problem(self.problem, Path(path), force, {"members": sheet_of(self.members)})
+
+
+def group(problem: Problem, groups: int) -> Grouping:
+    """Cluster the parts by when and where they are used. Different lines never share a group."""
+    lines: dict[str | None, list[int]] = defaultdict(list)
+    for index, part in enumerate(problem.parts):
+        lines[part.line].append(index)
+    if not problem.parts:
+        raise InputError(f"'{problem.name}' has no parts to group")
+    if not len(lines) <= groups <= len(problem.parts):
+        raise InputError(
+            f"groups must be from {len(lines)} (one for each production line) "
+            f"to {len(problem.parts)} (one for each part), not {groups}"
+        )
+    plan = (
+        Plan.baseline(problem)
+        if problem.has_baseline
+        else list_schedule(problem, freedom_of(problem))
+    )
+    true = Evaluation(plan).balance
+    clusters = _clusters(
+        _distances(true.demand, problem.usage.amounts), list(lines.values()), groups
+    )
+    members = {
+        f"G{number}": [problem.parts[index] for index in cluster]
+        for number, cluster in enumerate(clusters, 1)
+    }
+    grouped = _merged(problem, members)
+    rows = [
+        (part.name, name, part.line or "", part.supply)
+        for name, parts in members.items()
+        for part in parts
+    ]
+    proximity = {"true": true.proximity, "grouped": Evaluation(plan.on(grouped)).balance.proximity}
+    return Grouping(
+        grouped,
+        pd.DataFrame(rows, columns=["part", "group", "line", "supply"]),
+        pd.DataFrame({"interval": np.arange(1, len(true.proximity) + 1), **proximity}),
+    )
+
+
+def _distances(when: Floats, where: Floats) -> Floats:
+    """Between parts' patterns of use, each scaled to length 1 so that volume does not matter."""
+    similarity = np.zeros((when.shape[1], when.shape[1]))
+    for table in (when, where):
+        pattern = table / np.maximum(np.linalg.norm(table, axis=0), 1e-300)
+        similarity += pattern.T @ pattern
+    own = similarity.diagonal()
+    return np.sqrt(np.maximum(own[:, None] + own - 2 * similarity, 0))
+
+
+def _clusters(distances: Floats, lines: list[list[int]], count: int) -> list[list[int]]:
+    """Ward's method within each line; the closest merges are made until `count` are left."""
+    merges = []
+    for parts in filter(lambda parts: len(parts) > 1, lines):
+        examples = list(parts)  # a member of each of SciPy's clusters, old and new
+        condensed = squareform(distances[np.ix_(parts, parts)], checks=False)
+        for first, second, height, _ in linkage(condensed, "ward"):
+            examples.append(examples[int(first)])
+            merges.append((height, examples[int(first)], examples[int(second)]))
+    sets = DisjointSet(range(len(distances)))
+    for _, first, second in sorted(merges, key=lambda merge: merge[0])[: len(distances) - count]:
+        sets.merge(first, second)
+    return sorted(sorted(cluster) for cluster in sets.subsets())
+
+
+def _merged(problem: Problem, members: Mapping[str, list[Part]]) -> Problem:
+    group_of = {part.name: name for name, parts in members.items() for part in parts}
+    usual = {part.name: part.supply for part in problem.parts}
+    parts = {}
+    for name, inside in members.items():
+        supply, buffer = sum(part.supply for part in inside), sum(part.buffer for part in inside)
+        weight = sum(part.weight * part.supply for part in inside) / supply
+        parts[name] = Part(name, supply, round(weight, DECIMALS), buffer, inside[0].line)
+    exceptions: dict[tuple[str, int], float] = {}
+    for entry in problem.supply:
+        key = group_of[entry.part], entry.interval
+        exceptions[key] = (
+            exceptions.get(key, parts[key[0]].supply) + entry.supply - usual[entry.part]
+        )
+
+    def summed(line: BomRow) -> BomRow:
+        quantities: dict[str, float] = defaultdict(float)
+        for part, quantity in line.quantities.items():
+            quantities[group_of[part]] += quantity
+        return replace(line, quantities=dict(quantities))
+
+    return replace(
+        problem,
+        name=f"{problem.name}, in {len(members)} groups",
+        parts=tuple(parts.values()),
+        supply=tuple(
+            SupplyException(*key, max(round(supply, DECIMALS), 0))
+            for key, supply in exceptions.items()
+        ),
+        bom=tuple(map(summed, problem.bom)),
+        jobs=tuple(
+            replace(job, chain=tuple(group_of[part] for part in job.chain)) for job in problem.jobs
+        ),
+        warnings=(),
+    )

@@ -1,0 +1,58 @@
+"""The multiple-choice knapsack: at most one correction per job, within a budget."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from scipy.optimize import Bounds, LinearConstraint, milp
+
+from moschedule.model.arrays import EPSILON
+from moschedule.planning.operations import Operation
+
+
+def greedy(operations: Sequence[Operation], budget: float) -> list[Operation]:
+    """The paper's choice: down the list by profit over cost, taking what still fits."""
+    chosen: list[Operation] = []
+    taken: set[int] = set()
+    for operation in _by_merit(operations):
+        if (
+            operation.profit > 0
+            and operation.cost <= budget + EPSILON
+            and taken.isdisjoint(operation.jobs)
+        ):
+            chosen.append(operation)
+            taken.update(operation.jobs)
+            budget -= operation.cost
+    return chosen
+
+
+def exact(operations: Sequence[Operation], budget: float) -> list[Operation]:
+    """The largest total profit, and of those the cheapest."""
+    operations = [operation for operation in operations if operation.profit > 0]
+    if not operations:
+        return []
+    profits, costs = np.array(
+        [(operation.profit, operation.cost) for operation in operations], float
+    ).T
+    jobs = sorted({job for operation in operations for job in operation.jobs})
+    uses = np.array(
+        [[job in operation.jobs for operation in operations] for job in jobs], dtype=float
+    )
+    rules = [LinearConstraint(uses, ub=1), LinearConstraint(costs, ub=budget + EPSILON)]
+
+    def best(objective: np.ndarray) -> np.ndarray:
+        solution = milp(
+            objective,
+            constraints=rules,
+            integrality=1,
+            bounds=Bounds(0, 1),
+            options={"mip_rel_gap": 0},
+        )
+        return np.asarray(solution.x > 0.5)
+
+    profits /= profits.max()
+    rules.append(LinearConstraint(profits, lb=profits[best(-profits)].sum() - 1e-7))
+    return _by_merit([operations[index] for index in np.flatnonzero(best(costs))])
+
+
+def _by_merit(operations: Sequence[Operation]) -> list[Operation]:
+    return sorted(operations, key=lambda one: (-one.profit / max(one.cost, EPSILON), -one.profit))
