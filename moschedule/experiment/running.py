@@ -1,0 +1,143 @@
+"""`run_experiment`: does the runs that are missing, then compares them all."""
+
+import json
+import os
+from collections.abc import Callable
+from contextlib import closing
+from dataclasses import dataclass
+from pathlib import Path
+
+import pandas as pd
+
+from moschedule.experiment.grid import Case, read_grid
+from moschedule.experiment.outcomes import FORMAT, Outcome, store, stored
+from moschedule.experiment.page import experiment_html
+from moschedule.experiment.scoring import Contest
+from moschedule.experiment.statistics import comparisons_of, summary_of
+from moschedule.experiment.workers import on_cluster, on_this_machine
+from moschedule.files.handout import sheet_of
+from moschedule.files.output import check_target, check_writable, write_file, write_folder
+from moschedule.files.tables.delimited import csv_bytes
+from moschedule.files.versions import refuse_newer
+from moschedule.model.errors import Finding, InputError
+from moschedule.search.budget import Progress, available_cores
+
+_TABLES = ("runs", "summary", "comparisons", "scenarios", "convergence", "reference")
+_MARK = "experiment.json"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Experiment:
+    """An experiment's tables. Each is also in `folder`, as a CSV file of the same name."""
+
+    folder: Path
+    runs: pd.DataFrame
+    summary: pd.DataFrame
+    comparisons: pd.DataFrame
+    scenarios: pd.DataFrame
+    convergence: pd.DataFrame
+    reference: pd.DataFrame
+    reused: int  # runs that were already finished
+    warnings: tuple[Finding, ...]
+
+    def __repr__(self) -> str:
+        return f"{len(self.runs)} runs in {self.folder}\n{self.summary}"
+
+
+def run_experiment(
+    config: str | os.PathLike[str],
+    *,
+    out: str | os.PathLike[str] | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    force: bool = False,
+    progress: Callable[[Progress], None] | None = None,
+) -> Experiment:
+    """Run a configuration's grid, on local processes or a Dask `scheduler`, skipping finished runs.
+
+    `out` defaults to results/ and the file's name. Local workers are spawned, so a script must call
+    this under `if __name__ == "__main__":`. `force` allows a folder that holds other results.
+    """
+    grid, report = read_grid(Path(config)), progress or (lambda _: None)
+    if workers is not None and workers < 1:
+        raise InputError(f"workers must be 1 or more, not {workers}")
+    folder = Path("results", Path(config).stem) if out is None else Path(out)
+    _claim(folder, force, grid.inputs)
+    outcomes = {run: stored(folder, run) for run in grid.runs}
+    missing = [
+        run for run, outcome in outcomes.items() if outcome is None or outcome.status == "failed"
+    ]
+    reused = len(outcomes) - len(missing)
+    if missing:
+        if not scheduler:
+            _compile_once(report)
+        deliveries = (
+            on_cluster(missing, scheduler)
+            if scheduler
+            else on_this_machine(missing, workers or grid.workers or available_cores())
+        )
+        report(Progress(reused / len(outcomes)))
+        with closing(deliveries):
+            for done, (run, delivery) in enumerate(deliveries, reused + 1):
+                store(folder, run, delivery)
+                outcomes[run] = stored(folder, run)
+                report(Progress(done / len(outcomes)))
+
+    by_case: dict[Case, list[Outcome]] = {}
+    for run, outcome in outcomes.items():
+        if outcome is None:
+            raise InputError(
+                Finding("changed while the experiment ran; run it again", str(folder / run.folder))
+            )
+        by_case.setdefault(run.case, []).append(outcome)
+    contests = [Contest(case, entries) for case, entries in by_case.items()]
+    tables = _tables(contests)
+    sheets = {name: sheet_of(table) for name, table in tables.items()}
+    files = {f"{name}.csv": csv_bytes(sheet.header, sheet.rows) for name, sheet in sheets.items()}
+    write_folder(
+        folder,
+        files | {"report.html": experiment_html(Path(config).stem, contests, tables).encode()},
+        force=True,
+    )
+    return Experiment(folder, **tables, reused=reused, warnings=grid.warnings)
+
+
+def _claim(folder: Path, force: bool, inputs: tuple[Path, ...]) -> None:
+    """An experiment writes freely only in a folder that is marked as one's."""
+    check_writable(folder)
+    mark = folder / _MARK
+    try:
+        version = json.loads(mark.read_bytes())["experiment_format"]
+    except (OSError, ValueError, KeyError, TypeError):
+        version = None
+    refuse_newer(version, FORMAT, Finding("", str(mark)))
+    ours = version is not None
+    for name in (_MARK, "runs", "report.html", *(f"{table}.csv" for table in _TABLES)):
+        check_target(folder / name, force or ours, inputs)
+    if not ours:
+        write_file(mark, json.dumps({"experiment_format": FORMAT}).encode(), force=True)
+
+
+def _compile_once(report: Callable[[Progress], None]) -> None:
+    """Here, or else every worker would compile the same kernels at the same time."""
+    from moschedule.search.warming import warm_up
+
+    warm_up(lambda: report(Progress(compiling=True)))
+
+
+def _tables(contests: list[Contest]) -> dict[str, pd.DataFrame]:
+    runs = pd.DataFrame([row for contest in contests for row in contest.run_rows()])
+    convergence = ["problem", "scenario", "variant", "seed", "generation", "seconds", "hypervolume"]
+    reference = [row for contest in contests for row in contest.reference_rows()]
+    return {
+        "runs": runs,
+        "summary": summary_of(runs),
+        "comparisons": comparisons_of(runs),
+        "scenarios": pd.DataFrame([contest.scenario_row() for contest in contests]),
+        "convergence": pd.DataFrame(
+            [row for contest in contests for row in contest.convergence_rows()], columns=convergence
+        ),
+        "reference": pd.DataFrame(
+            reference, columns=None if reference else ["problem", "scenario", "role"]
+        ),
+    }

@@ -1,0 +1,82 @@
+"""What-ifs: a problem with more supply, other buffers, more teams or another measure."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from itertools import count, islice
+from typing import Any
+
+from moschedule.files.bounds import within_bound
+from moschedule.files.problems.settings import read_tolerance
+from moschedule.files.tables.findings import Findings
+from moschedule.files.tables.grid import as_text
+from moschedule.files.tables.rows import Row, Style, split_list
+from moschedule.model.errors import Finding, unknown
+from moschedule.model.problem import MEASURES, Problem
+
+KEYS = ("supply_scale", "buffers", "extra_teams", "proximity", "tolerance")
+
+
+def with_scenario(
+    problem: Problem, entries: Mapping[str, tuple[Any, Finding]], findings: Findings
+) -> Problem:
+    for key, (_, place) in entries.items():
+        if key not in KEYS:
+            findings.error(replace(place, message=unknown("scenario setting", key, KEYS)))
+    cells = {key: cell for key, (cell, _) in entries.items()}
+    row = Row(cells, lambda key: replace(entries[key][1], message=f"{key}: "), findings, Style())
+    scales, buffers = _by_part(problem, row, "supply_scale"), _by_part(problem, row, "buffers")
+    return replace(
+        problem,
+        parts=tuple(
+            replace(
+                part,
+                supply=part.supply * scales.get(part.name, 1),
+                buffer=buffers.get(part.name, part.buffer),
+            )
+            for part in problem.parts
+        ),
+        supply=tuple(
+            replace(entry, supply=entry.supply * scales.get(entry.part, 1))
+            for entry in problem.supply
+        ),
+        teams=(*problem.teams, *_extra_teams(problem, row)),
+        proximity=row.choice("proximity", MEASURES) or problem.proximity,
+        tolerance=read_tolerance(row) if "tolerance" in cells else problem.tolerance,
+    )
+
+
+def _by_part(problem: Problem, row: Row, key: str) -> dict[str, float]:
+    """One number for all parts, or a number for some of them."""
+    cell, positive = row.cells.get(key), key == "supply_scale"
+    if not isinstance(cell, Mapping):
+        return (
+            {} if cell is None else dict.fromkeys(problem.part_names, row.number(key, 1, positive))
+        )
+    for part in cell:
+        if part not in problem.part_names:
+            row.error(key, f"{unknown('part', part, problem.part_names)} (in '{problem.name}')")
+    return {
+        part: replace(row, cells={key: value or ""}).number(key, 1, positive)
+        for part, value in cell.items()
+    }
+
+
+def _extra_teams(problem: Problem, row: Row) -> list[str]:
+    """A count, or names."""
+    cell = row.cells.get("extra_teams")
+    if cell is None:
+        return []
+    if isinstance(cell, str) and as_text(cell).lstrip("+-").replace(".", "").isdecimal():
+        wanted = row.whole("extra_teams", 0, least=0)
+        within_bound("teams", len(problem.teams) + wanted, row.place("extra_teams"))
+        taken = set(problem.teams)
+        return list(
+            islice(
+                (name for number in count(1) if (name := f"extra {number}") not in taken), wanted
+            )
+        )
+    items = row.parsed("extra_teams", split_list, lists=True) or []
+    names = [replace(row, cells={"extra_teams": item}).name("extra_teams") or "" for item in items]
+    if len({*problem.teams, *names}) < len(problem.teams) + len(names):
+        row.error("extra_teams", "names a team twice, or one that the problem already has")
+    return names

@@ -1,0 +1,131 @@
+"""Measures each run against the one reference front of its problem and scenario."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from moschedule.decision.indicators import Yardstick
+from moschedule.experiment.grid import Case
+from moschedule.experiment.outcomes import Outcome
+from moschedule.model.arrays import EPSILON, Floats
+from moschedule.model.evaluation import evaluate
+from moschedule.model.problem import OBJECTIVES
+from moschedule.search.archive import nondominated
+
+
+@dataclass(frozen=True, eq=False)
+class Contest:
+    """All runs of one case."""
+
+    case: Case
+    outcomes: list[Outcome]
+
+    @cached_property
+    def objectives(self) -> tuple[str, ...]:
+        """Where variants minimise different objectives, they are judged on all of them."""
+        return tuple(
+            dict.fromkeys(name for outcome in self.outcomes for name in outcome.run.objectives)
+        )
+
+    @cached_property
+    def yardstick(self) -> Yardstick | None:
+        points = np.concatenate([outcome.front(self.objectives) for outcome in self.outcomes])
+        return Yardstick.of(best_of(points), points) if len(points) else None
+
+    def run_rows(self) -> list[dict[str, Any]]:
+        yardstick, rows = self.yardstick, []
+        for outcome in self.outcomes:
+            front, effort = outcome.front(self.objectives), outcome.effort
+            rows.append(
+                self._row(outcome)
+                | {
+                    "hypervolume": yardstick.hypervolume(front) if yardstick else 0.0,
+                    "igd_plus": yardstick.igd_plus(front) if yardstick else np.inf,
+                    "plans": len(front),
+                    "generations": effort.generations,
+                    "seconds": effort.seconds,
+                    "moves": effort.moves,
+                    "status": outcome.status,
+                    "reason": outcome.reason,
+                    "folder": outcome.run.folder.as_posix(),
+                }
+            )
+        return rows
+
+    def convergence_rows(self) -> list[dict[str, Any]]:
+        return [
+            self._row(outcome)
+            | {
+                "generation": entry.generation,
+                "seconds": entry.seconds,
+                "hypervolume": self.yardstick.hypervolume(entry.front),
+            }
+            for outcome in self.outcomes
+            if self.yardstick and outcome.run.objectives == self.objectives
+            for entry in outcome.effort.history
+        ]
+
+    def reference_rows(self) -> list[dict[str, Any]]:
+        """The reference front, after the two corners that scale it."""
+        if not (stick := self.yardstick):
+            return []
+        points = [
+            ("low", stick.low),
+            ("high", stick.high),
+            *(("front", point) for point in stick.reference),
+        ]
+        return [
+            self._names | {"role": role, **dict(zip(self.objectives, point.tolist(), strict=True))}
+            for role, point in points
+        ]
+
+    def scenario_row(self) -> dict[str, Any]:
+        """In real units: the cheapest and the shortest balanced plan of any run."""
+        problem = self.case.problem
+        values = np.concatenate([outcome.values for outcome in self.outcomes])
+        makespan, proximity, cost = (
+            values[:, OBJECTIVES.index(name)] for name in ("makespan", "proximity", "cost")
+        )
+        sources = [
+            (outcome.run.folder, row + 1)
+            for outcome in self.outcomes
+            for row in range(len(outcome.values))
+        ]
+        balanced = np.flatnonzero(proximity <= problem.tolerance + EPSILON)
+        row = self._names | {
+            "baseline_proximity": evaluate(problem).objectives["proximity"]
+            if problem.has_baseline
+            else None,
+            "least_proximity": proximity.min() if len(values) else None,
+        }
+        for kind, keys in (("cheapest", (makespan, cost)), ("shortest", (cost, makespan))):
+            best = (
+                balanced[np.lexsort([key[balanced] for key in keys])[0]] if len(balanced) else None
+            )
+            columns = (
+                "cost",
+                "makespan",
+                *(("finish",) if problem.clock.dated else ()),
+                "run",
+                "plan",
+            )
+            found: dict[str, Any] = {}
+            if best is not None:
+                finish = problem.clock.show_end(int(makespan[best]))
+                found = {"cost": cost[best], "makespan": makespan[best], "finish": finish}
+                found |= {"run": sources[best][0].as_posix(), "plan": sources[best][1]}
+            row |= {f"{kind}_{column}": found.get(column) for column in columns}
+        return row
+
+    @property
+    def _names(self) -> dict[str, Any]:
+        return {"problem": self.case.name, "scenario": self.case.scenario}
+
+    def _row(self, outcome: Outcome) -> dict[str, Any]:
+        return self._names | {"variant": outcome.run.variant, "seed": outcome.run.settings["seed"]}
+
+
+def best_of(points: Floats) -> Floats:
+    return points[nondominated(points)] if len(points) else points
