@@ -1,47 +1,90 @@
 """Trade-offs between finishing early, balancing supply, and keeping to the agreed plan.
 
-The names in `__all__` are the public interface. Each is imported on first use, so that a command
-which needs neither Numba nor Plotly does not wait for them.
+The public interface is `__all__`, here and in `report` and `search`.
 """
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
+
+from moschedule.lazy import lazy_names
 
 if TYPE_CHECKING:
+    from moschedule import report, search
+    from moschedule.decision.choice import Choice, pick, short_list
+    from moschedule.experiment.running import run_experiment
+    from moschedule.files.handout import write_plan
+    from moschedule.files.plans import read_plan, replan
+    from moschedule.files.problems.reading import from_tables, read
+    from moschedule.files.runs import load
     from moschedule.model.errors import InputError, NoPlanError
     from moschedule.model.evaluation import Evaluation, evaluate
     from moschedule.model.plan import Plan
     from moschedule.model.problem import Problem
     from moschedule.model.result import Result
+    from moschedule.planning.correction import correct
+    from moschedule.planning.grouping import group
+    from moschedule.planning.preliminary import preliminary_plan
+    from moschedule.report.page import save
+    from moschedule.search.solving import solve
 
 __version__ = "0.1.0"
 
-_HOMES = {
-    "Evaluation": "model.evaluation",
-    "InputError": "model.errors",
-    "NoPlanError": "model.errors",
-    "Plan": "model.plan",
-    "Problem": "model.problem",
-    "Result": "model.result",
-    "evaluate": "model.evaluation",
-}
-
 __all__ = [
+    "Choice",
     "Evaluation",
     "InputError",
     "NoPlanError",
     "Plan",
     "Problem",
     "Result",
+    "correct",
     "evaluate",
+    "from_tables",
+    "group",
+    "load",
+    "pick",
+    "preliminary_plan",
+    "read",
+    "read_plan",
+    "replan",
+    "report",
+    "run_experiment",
+    "save",
+    "search",
+    "short_list",
+    "solve",
+    "write_plan",
 ]
 
-
-def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
-        raise AttributeError(f"module 'moschedule' has no attribute {name!r}")
-    return getattr(import_module(f"moschedule.{_HOMES[name]}"), name)
+__getattr__ = lazy_names(
+    __name__,
+    {
+        "Choice": "decision.choice",
+        "Evaluation": "model.evaluation",
+        "InputError": "model.errors",
+        "NoPlanError": "model.errors",
+        "Plan": "model.plan",
+        "Problem": "model.problem",
+        "Result": "model.result",
+        "correct": "planning.correction",
+        "evaluate": "model.evaluation",
+        "from_tables": "files.problems.reading",
+        "group": "planning.grouping",
+        "load": "files.runs",
+        "pick": "decision.choice",
+        "preliminary_plan": "planning.preliminary",
+        "read": "files.problems.reading",
+        "read_plan": "files.plans",
+        "replan": "files.plans",
+        "report": "",
+        "run_experiment": "experiment.running",
+        "save": "report.page",
+        "search": "",
+        "short_list": "decision.choice",
+        "solve": "search.solving",
+        "write_plan": "files.handout",
+    },
+)
 
 
 def __dir__() -> list[str]:
-    return [*__all__, "__version__"]
+    return __all__

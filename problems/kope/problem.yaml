@@ -1,3 +1,4 @@
+# The paper's real case: nine buildings, eight teams and eight kinds of part.
 # Data: M. Sh. Levin, "Time-interval balancing in multi-processor scheduling of composite modular
 # jobs", Tables 10-21. Assumed, as the paper gives none: the supply, the three costs, and that the
 # top floor r8 takes no time. Times are days from January 1982, at 30 days a month.

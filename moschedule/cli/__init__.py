@@ -1,0 +1,70 @@
+"""The command line: thin layers over the public functions, and the only code that prints.
+
+Commands import what they need when they run, so that `--help` and `check` start quickly.
+"""
+
+import sys
+from collections.abc import Sequence
+from typing import Annotated
+
+import typer
+
+from moschedule import __version__
+from moschedule.cli import checking, choosing, experimenting, planning, solving
+from moschedule.cli.terminal import complain
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+for command in (
+    solving.solve,
+    checking.check,
+    choosing.pick,
+    choosing.report,
+    experimenting.experiment,
+    planning.correct,
+    planning.group,
+    solving.example,
+):
+    app.command()(command)
+
+
+@app.callback(invoke_without_command=True)
+def _program(
+    version: Annotated[bool, typer.Option("--version", help="Show the version.")] = False,
+) -> None:
+    """Trade-offs between finishing early, balancing supply and keeping to the agreed plan.
+
+    To begin: moschedule example kope kope && moschedule solve kope
+    """
+    if version:
+        typer.echo(f"moschedule {__version__}")
+        raise typer.Exit
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    """Exits with 0 when done, 1 when no plan will do, and 2 on bad input."""
+    from moschedule.model.errors import InputError, NoPlanError
+
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(
+                errors="backslashreplace"
+            )  # a legacy console must not crash on a name
+    try:
+        app(arguments, prog_name="moschedule")
+    except InputError as error:
+        for finding in error.findings:
+            complain(f"error: {finding}")
+        sys.exit(2)
+    except NoPlanError as error:
+        complain(str(error))
+        sys.exit(1)
+    except MemoryError:
+        complain(
+            "error: out of memory; try fewer --workers, longer intervals, or grouping the parts"
+        )
+        sys.exit(2)

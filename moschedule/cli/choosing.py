@@ -1,0 +1,87 @@
+"""The commands `pick` and `report`."""
+
+from typing import Annotated
+
+from typer import Option
+
+import moschedule
+from moschedule.cli.checking import say_objectives
+from moschedule.cli.options import Force, Json, Limits, PlanOut, RunPath
+from moschedule.cli.terminal import say, say_json, say_table
+
+
+def pick(
+    run: RunPath,
+    limit: Limits = None,
+    minimize: Annotated[
+        str | None, Option(metavar="OBJECTIVE", help="The plan that is best in this.")
+    ] = None,
+    compromise: Annotated[
+        bool, Option("--compromise", help="The plan that gives up least on any side.")
+    ] = False,
+    weights: Annotated[
+        str | None, Option(metavar="A=2,B=1", help="The compromise under these weights.")
+    ] = None,
+    plan: Annotated[int | None, Option(metavar="N", help="The plan with this number.")] = None,
+    out: PlanOut = None,
+    json: Json = False,
+    force: Force = False,
+) -> None:
+    """Choose one plan of a run, by default the suggested one, say why, and export it."""
+    from moschedule.files.handout import check_plan_target
+    from moschedule.files.pairs import parse_limits, parse_weights
+    from moschedule.files.runs import ENTRIES
+    from moschedule.files.tables.rows import Style
+    from moschedule.model.wording import counted, number
+
+    result = moschedule.load(run)
+    if out:
+        check_plan_target(out, force, (*result.problem.sources, *(run / name for name in ENTRIES)))
+    choice = moschedule.pick(
+        result,
+        limits=parse_limits(limit or [], Style(date_order=result.problem.date_order)),
+        minimize=minimize,
+        compromise=compromise,
+        weights=None if weights is None else parse_weights(weights),
+        plan=plan,
+    )
+    if out:
+        moschedule.write_plan(choice.plan, out, force=force)
+    changes, clock = choice.changes.to_dict("records"), result.problem.clock
+    if json:
+        finish = {"finish": clock.show_end(choice.plan.end.max())} if clock.dated else {}
+        say_json(
+            {
+                "plan": choice.number,
+                "objectives": choice.objectives,
+                **finish,
+                "summary": choice.summary,
+                "reason": choice.reason,
+                "changes": changes,
+            }
+        )
+        return
+    say(f"Plan {choice.number}: {choice.summary}.", "bold")
+    say(f"{choice.reason}\n")
+    say_objectives(moschedule.evaluate(result.problem, choice.plan))
+    if changes:
+        say(counted(len(changes), "change"), "bold")
+        rows = [
+            (row["job"], row["change"], row["team"], row["start"], number(row["cost"]))
+            for row in changes
+        ]
+        say_table(["Job", "Change", "Team", "Start", "Cost"], rows, right=[3, 4])
+    if out:
+        say(f"\nWrote {out}")
+
+
+def report(run: RunPath) -> None:
+    """Write a run's report.html again."""
+    from moschedule.files.output import write_file
+
+    write_file(
+        run / "report.html",
+        moschedule.report.report_html(moschedule.load(run)).encode(),
+        force=True,
+    )
+    say(f"Report: {run / 'report.html'}")

@@ -1,0 +1,146 @@
+"""The commands `solve` and `example`."""
+
+import re
+from contextlib import suppress
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Argument, Option
+
+import moschedule
+from moschedule.cli.options import Baseline, Force, Freeze, Limits, ProblemPath, Workers
+from moschedule.cli.terminal import progress_bar, quoted, say, say_table, warn
+
+if TYPE_CHECKING:
+    from moschedule import Result
+
+
+def solve(
+    problem_path: ProblemPath,
+    out: Annotated[
+        Path | None, Option(metavar="DIR", help="The run folder. Default: a new one in results/.")
+    ] = None,
+    config: Annotated[
+        Path | None, Option(metavar="FILE", help="Settings in YAML; flags override them.")
+    ] = None,
+    seed: Annotated[int | None, Option(metavar="N", help="Default: 0.")] = None,
+    seconds: Annotated[float | None, Option(metavar="S", help="Search for this long.")] = None,
+    generations: Annotated[
+        int | None, Option(metavar="N", help="Search for this many generations.")
+    ] = None,
+    workers: Workers = None,
+    algorithm: Annotated[
+        str | None, Option(metavar="NAME", help="nsga2 (default), nsga3 or smsemoa.")
+    ] = None,
+    objectives: Annotated[
+        str | None, Option(metavar="A,B", help="What to minimise. Default: the problem's.")
+    ] = None,
+    limit: Limits = None,
+    baseline: Baseline = None,
+    freeze: Freeze = None,
+    force: Force = False,
+) -> None:
+    """Find the trade-offs, write a run folder with its report, and print a short list of plans."""
+    from moschedule.files.pairs import parse_limits
+    from moschedule.files.runs import check_run_folder, numbered_folder
+    from moschedule.files.tables.rows import Style
+    from moschedule.search.configuration import overridden
+    from moschedule.search.settings import settings_from
+
+    problem = moschedule.read(problem_path, baseline=baseline, freeze=freeze)
+    warn(problem.warnings)
+    flags = {
+        "seed": seed,
+        "seconds": seconds,
+        "generations": generations,
+        "workers": workers,
+        "algorithm": algorithm,
+        "objectives": objectives,
+        "limits": parse_limits(limit or [], Style(date_order=problem.date_order)),
+    }
+    settings = overridden(
+        _configured(config), {key: value for key, value in flags.items() if value is not None}
+    )
+    settings_from(settings)
+    source = problem_path.resolve()
+    stem = re.sub(r"[^\w.-]+", "-", source.parent.name if source.stem == "problem" else source.stem)
+    is_new = out is None or not out.exists()
+    folder = out or numbered_folder(stem[:60] or "run")
+    try:
+        check_run_folder(folder, force, (*problem.sources, *([config] if config else [])))
+        with progress_bar("Searching") as progress:
+            result = moschedule.solve(problem, progress=progress, **settings)
+        moschedule.save(result, folder, force=force)
+    finally:
+        if is_new:
+            with suppress(OSError):
+                folder.rmdir()  # goes only if nothing was saved
+    _say_short_list(result)
+    say(f"\nReport: {folder / 'report.html'}")
+    say(f"To export the suggested plan: moschedule pick {quoted(folder)} --out plan.xlsx")
+
+
+def example(
+    name: Annotated[str | None, Argument(help="Leave it out to list the examples.")] = None,
+    path: Annotated[
+        Path | None, Argument(help="A folder, or a workbook ending in .xlsx. Default: NAME.")
+    ] = None,
+    force: Force = False,
+) -> None:
+    """List the bundled problems, or copy one out."""
+    from moschedule.files.examples import about, copy_example, examples
+
+    if name is None:
+        say_table(
+            ["Example", "What it is"], [(key, about(file)[0]) for key, file in examples().items()]
+        )
+        return
+    target = path or Path(name)
+    copy_example(name, target, force)
+    say(f"Wrote {target}. Next: moschedule solve {quoted(target)}")
+
+
+def _configured(config: Path | None) -> dict[str, Any]:
+    from moschedule.files.tables.findings import Findings
+    from moschedule.search.configuration import read_configuration, typed_settings
+
+    if config is None:
+        return {}
+    findings = Findings()
+    settings = typed_settings(read_configuration(config, findings), findings)
+    findings.raise_errors()
+    warn(findings.warnings)
+    return settings
+
+
+def _say_short_list(result: "Result") -> None:
+    from moschedule.decision.sentences import baseline_sentence
+    from moschedule.model.explanation import notices
+    from moschedule.model.wording import counted, label, shown
+
+    problem, names = result.problem, result.objectives
+    say(
+        f"{problem.name}: {counted(len(result), 'plan')} in {result.effort.seconds:.1f} s\n", "bold"
+    )
+    entries = [
+        (name, choice.number, choice.objectives, choice.summary)
+        for name, choice in moschedule.short_list(result).items()
+    ]
+    baseline = (
+        [("Baseline", None, result.baseline.objectives, baseline_sentence(result))]
+        if result.baseline
+        else []
+    )
+    say_table(
+        ["", "Plan", *(label(problem, name) for name in names)],
+        [
+            (title, number, *(shown(problem, name, values[name]) for name in names))
+            for title, number, values, _ in (*baseline, *entries)
+        ],
+        right=range(1, len(names) + 2),
+    )
+    say()
+    for title, _, _, sentence in (*baseline, *entries):
+        say(f"{title}: {sentence}.")
+    for notice in notices(result):
+        say(f"Note: {notice}.", "yellow")

@@ -1,0 +1,89 @@
+"""Printing. The user's text is never read as markup, and cannot send control codes."""
+
+import json
+import re
+import shlex
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+from rich import box
+from rich.console import Console
+from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
+from rich.table import Table
+from rich.text import Text
+
+_CONTROL = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
+
+
+def say(text: str = "", style: str = "") -> None:
+    Console(soft_wrap=True).print(_plain(text, style))
+
+
+def complain(text: str, style: str = "red") -> None:
+    Console(stderr=True, soft_wrap=True).print(_plain(text, style))
+
+
+def warn(warnings: Iterable[object]) -> None:
+    for warning in warnings:
+        complain(f"warning: {warning}", "yellow")
+
+
+def say_json(value: Any) -> None:
+    print(json.dumps(value, indent=2, default=str))
+
+
+def say_table(
+    header: Sequence[str], rows: Iterable[Sequence[object]], right: Collection[int] = ()
+) -> None:
+    """The columns in `right` hold numbers."""
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+    for index, title in enumerate(header):
+        table.add_column(
+            _plain(title), justify="right" if index in right else "left", overflow="fold"
+        )
+    for row in rows:
+        table.add_row(*(_plain("" if cell is None else str(cell)) for cell in row))
+    terminal = Console().is_terminal
+    Console(width=None if terminal else 200).print(table)
+
+
+def quoted(path: object) -> str:
+    return shlex.quote(str(path))
+
+
+@contextmanager
+def progress_bar(title: str) -> Iterator[Callable[[Any], None]]:
+    """A callback for `solve` or `run_experiment`. The bar shows on a terminal only."""
+    console = Console(stderr=True)
+    columns = (
+        TextColumn(title),
+        BarColumn(),
+        TaskProgressColumn(),
+        TextColumn("{task.description}"),
+        TimeElapsedColumn(),
+    )
+    with Progress(
+        *columns, console=console, transient=True, disable=not console.is_terminal
+    ) as bar:
+        task = bar.add_task("", total=1)
+
+        def update(progress: Any) -> None:
+            if progress.compiling:
+                console.print(
+                    "Compiling the search for this machine. This happens once, and takes "
+                    "about half a minute.",
+                    soft_wrap=True,
+                    highlight=False,
+                )
+            bar.update(
+                task,
+                completed=progress.share,
+                description=f"{progress.plans} plans" if progress.plans else "",
+            )
+
+        yield update
+
+
+def _plain(text: str, style: str = "") -> Text:
+    return Text(_CONTROL.sub(lambda match: ascii(match[0])[1:-1], text), style)
