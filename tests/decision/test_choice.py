@@ -1,0 +1,85 @@
+import numpy as np
+import pytest
+
+import moschedule
+from moschedule import InputError, NoPlanError, Plan, Result, pick, short_list
+from moschedule.decision.indicators import Yardstick
+from moschedule.model.problem import OBJECTIVES
+
+
+def front(kope, *points):
+    """A result with these (makespan, proximity, cost). KOPE's baseline is (564, 0.24, 0)."""
+    values = tuple(dict(zip(OBJECTIVES, (*point, 0, 0, 0), strict=True)) for point in points)
+    return Result(kope, (Plan.baseline(kope),) * len(points), values)
+
+
+@pytest.fixture
+def result(kope):
+    return front(
+        kope, (300, 0.9, 50), (400, 0, 90), (470, 0, 40), (560, 0, 12), (564, 0.24, 0), (600, 0, 10)
+    )
+
+
+@pytest.mark.parametrize(
+    ("wishes", "number"),
+    [
+        ({}, 4),
+        ({"compromise": True}, 3),
+        ({"minimize": "makespan"}, 2),
+        ({"minimize": "makespan", "limits": {"proximity": 1}}, 1),
+        ({"minimize": "cost", "limits": {"makespan": 470}}, 3),
+        ({"minimize": "proximity"}, 2),
+        ({"weights": {"makespan": 9}}, 2),
+        ({"weights": {"cost": 9, "proximity": 0}}, 5),
+        ({"limits": {"cost": 5}}, 5),
+        ({"limits": {"makespan": 350}}, 1),
+        ({"plan": 1}, 1),
+    ],
+)
+def test_each_way_to_choose(result, wishes, number):
+    assert pick(result, **wishes).number == number
+
+
+def test_the_short_list(result, kope):
+    numbers = {name: choice.number for name, choice in short_list(result).items()}
+    assert numbers == {"Suggested": 4, "Smallest fix": 6, "Shortest": 2, "Compromise": 3}
+    unbalanced = short_list(front(kope, (300, 0.9, 50), (500, 0.2, 9), (600, 0.1, 5)))
+    assert {name: choice.number for name, choice in unbalanced.items()} == {
+        "Suggested, smallest fix, compromise": 3,
+        "Shortest": 2,
+    }
+    assert list(short_list(front(kope, (1, 1, 1)))) == [
+        "Suggested, smallest fix, shortest, compromise"
+    ]
+
+
+def test_unmet_limits_show_the_nearest_plan(result):
+    with pytest.raises(NoPlanError, match="The nearest is plan 2: finish 400"):
+        pick(result, limits={"makespan": 390, "proximity": 0})
+
+
+@pytest.mark.parametrize(
+    "wishes",
+    [
+        {"plan": 7},
+        {"minimize": "costs"},
+        {"weights": {"cost": -1}},
+        {"plan": 1, "compromise": True},
+    ],
+)
+def test_bad_wishes(result, wishes):
+    with pytest.raises(InputError):
+        pick(result, **wishes)
+
+
+def test_the_choice_explains_itself(kope_result):
+    choice = moschedule.pick(kope_result)
+    assert choice.summary == f"No shortage left, same finish, {len(choice.changes)} of 9 jobs move"
+    assert choice.changes["cost"].sum() == pytest.approx(choice.objectives["cost"])
+
+
+def test_indicators_by_hand():
+    yardstick = Yardstick.of(np.array([[0.0, 20], [10, 0]]))
+    assert yardstick.hypervolume([[5, 10]]) == pytest.approx(0.36 / 0.21)
+    assert yardstick.igd_plus([[0, 20]]) == pytest.approx(0.5)
+    assert (yardstick.hypervolume([]), yardstick.igd_plus([])) == (0, np.inf)

@@ -1,0 +1,181 @@
+"""Files as people really save them give the clean file's result, or name the ambiguity."""
+
+import zipfile
+from datetime import date, datetime
+
+import openpyxl
+import pytest
+
+from moschedule import InputError, from_tables, read
+
+JOBS = (
+    "job,duration,team,start,pinned,shift_cost\nКорпус "
+    "один,5,A,2027-01-25,yes,0.5\n007,3,B,2027-02-03,,1400\nNA,2,A,2027-02-08,no,\n"
+)
+
+
+@pytest.fixture
+def read_jobs(tmp_path):
+    def reader(content, settings=""):
+        (tmp_path / "problem.yaml").write_text(
+            f"teams: [A, B]\nstart: 2027-01-04\njobs: jobs.csv\n{settings}"
+        )
+        (tmp_path / "jobs.csv").write_bytes(
+            content.encode() if isinstance(content, str) else content
+        )
+        return read(tmp_path).jobs
+
+    return reader
+
+
+def dated(first, second, third):
+    return (
+        JOBS.replace("2027-01-25", first).replace("2027-02-03", second).replace("2027-02-08", third)
+    )
+
+
+FORMS = {
+    **{
+        name: JOBS.encode(name)
+        for name in ("utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "cp1251", "cp866", "koi8_r")
+    },
+    "windows lines": JOBS.replace("\n", "\r\n"),
+    "old mac lines": JOBS.replace("\n", "\r"),
+    "tabs": JOBS.replace(",", "\t"),
+    "sep line": "sep=|\n" + JOBS.replace(",", "|"),
+    "decimal comma": JOBS.replace(",", ";").replace("0.5", "0,5").replace("1400", "1.400"),
+    "thousands by comma": JOBS.replace("1400", '"1,400"'),
+    "thousands by space": JOBS.replace("1400", "1\u202f400"),
+    "case and spaces": JOBS.replace("job,", " JOB ,")
+    .replace("shift_cost", "Shift Cost")
+    .replace("yes", " YES "),
+    "padded quotes": JOBS.replace(",A,", ', "A" ,'),
+    "title and gaps": "Jobs, spring\n\n" + "".join(f",{line},\n,,\n" for line in JOBS.splitlines()),
+    "notes": JOBS.replace("shift_cost\n", "shift_cost,notes,team notes\n").replace(
+        "0.5", '0.5,"see\nme",x'
+    ),
+    "day first": dated("25/01/2027", "03/02/2027", "8/2/27"),
+    "month first": dated("1/25/2027", "2/3/2027", "2/8/2027 0:00"),
+    "month names": dated("25 Jan 2027", '"February 3rd, 2027"', "8 февраля 2027 г."),
+}
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_csv_forms(read_jobs, form):
+    clean = read_jobs(JOBS)
+    assert [(job.name, job.start, job.shift_cost) for job in clean] == [
+        ("Корпус один", 21, 0.5),
+        ("007", 30, 1400),
+        ("NA", 35, 1),
+    ]
+    assert read_jobs(FORMS[form]) == clean
+
+
+@pytest.mark.parametrize(
+    ("name", "encoding"),
+    [("Müller Straße", "cp1252"), ("Café", "cp1252"), ("Дом 2", "cp1251"), ("Łódź", "cp1250")],
+)
+def test_code_pages_from_one_name(read_jobs, name, encoding):
+    assert read_jobs(f"job,duration\n{name},1\n".encode(encoding))[0].name == name
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        (
+            dated("01/02/2027", "03/02/2027", "08/02/2027"),
+            "row 2, column start: '01/02/2027' is ambiguous",
+        ),
+        (
+            dated("25/01/2027", "02/13/2027", "08/02/2027"),
+            "row 4, column start: '08/02/2027' is ambiguous",
+        ),
+        (dated("46412", "30", "35"), "looks like a spreadsheet's date number"),
+        (JOBS.replace("0.5", "1").replace("1400", '"1,400"'), "could be 1400 or 1.4"),
+        (JOBS.replace("0.5", "0,5"), "row 2: the row has 7 cells but the header 6"),
+        (JOBS.replace("pinned", "pined"), "did you mean 'pinned'"),
+        (JOBS.replace("start", "Start date"), "did you mean 'start'"),
+        (JOBS.replace("007", '"007'), "row 3: a quotation mark"),
+    ],
+)
+def test_what_is_unclear_is_refused(read_jobs, content, message):
+    with pytest.raises(InputError, match=message):
+        read_jobs(content)
+
+
+def test_the_date_order_can_be_stated(read_jobs):
+    jobs = read_jobs(dated("01/02/2027", "03/02/2027", "08/02/2027"), "date_order: Day first")
+    assert [job.start for job in jobs] == [28, 30, 35]
+
+
+def test_yaml_scalars_stay_names(tmp_path):
+    rows = "".join(f"  - {{<<: *usual, job: {name}}}\n" for name in ("010", "1.10", "2027-01-04"))
+    (tmp_path / "p.yaml").write_text(
+        f"teams: [no, on]\njobs:\n  - &usual {{job: no, duration: 010, team: on}}\n{rows}"
+    )
+    jobs = read(tmp_path / "p.yaml").jobs
+    assert [(job.name, job.duration, job.team) for job in jobs] == [
+        (name, 10, "on") for name in ("no", "010", "1.10", "2027-01-04")
+    ]
+
+
+def test_lists_in_one_cell():
+    jobs = [{"job": name, "duration": 1} for name in ("a", "b", "a b")]
+    cells = ["a b", "a; b", "a b, a", "b a"]
+    jobs += [{"job": index, "duration": 1, "after": cell} for index, cell in enumerate(cells)]
+    problem = from_tables(teams=1, jobs=jobs)
+    assert [job.after for job in problem.jobs[3:]] == [
+        ("a b",),
+        ("a", "b"),
+        ("a b", "a"),
+        ("b", "a"),
+    ]
+
+
+def workbook(path, change=lambda sheet: None):
+    book = openpyxl.Workbook()
+    book.active.title = " Settings "
+    for row in (["Our programme"], [], ["Teams", "A", "B"], ["START", date(2027, 1, 4)]):
+        book.active.append(row)
+    sheet = book.create_sheet("JOBS")
+    for row in (
+        ["Spring"],
+        ["Job", "Duration", "Team", "Start"],
+        [7, 5.0, "A", datetime(2027, 1, 25)],
+        [8, "3", None, 30],
+    ):
+        sheet.append(row)
+    sheet["A3"].number_format = "000"
+    sheet.merge_cells("C3:C4")
+    change(sheet)
+    book.create_sheet("my notes").append(["=1/0"])
+    book.save(path)
+    return path
+
+
+def test_a_workbook_is_read_as_it_looks(tmp_path):
+    jobs = read(workbook(tmp_path / "p.xlsx")).jobs
+    assert [(job.name, job.duration, job.team, job.start) for job in jobs] == [
+        ("007", 5, "A", 21),
+        ("8", 3, "A", 30),
+    ]
+
+
+@pytest.mark.parametrize(("stored", "start"), [("", None), ("0", None), ("12", 12)])
+def test_a_formula_counts_only_by_its_stored_value(tmp_path, stored, start):
+    source = workbook(tmp_path / "source.xlsx", lambda sheet: sheet.cell(4, 4, "=6*2"))
+    with zipfile.ZipFile(source) as old, zipfile.ZipFile(tmp_path / "p.xlsx", "w") as new:
+        for name in old.namelist():
+            new.writestr(
+                name,
+                old.read(name)
+                .replace(b"<v />", b"<v></v>")
+                .replace(b"6*2</f><v>", f"6*2</f><v>{stored}".encode()),
+            )
+    if start is None:
+        with pytest.raises(
+            InputError, match="sheet JOBS, row 4, column start: a formula with no stored value"
+        ):
+            read(tmp_path / "p.xlsx")
+    else:
+        assert read(tmp_path / "p.xlsx").jobs[1].start == start

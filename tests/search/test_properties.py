@@ -1,0 +1,131 @@
+"""Seeded properties of the search, on random problems with every feature of the model."""
+
+import itertools
+
+import numpy as np
+import pytest
+from hypothesis import assume, given
+from hypothesis import strategies as st
+
+import moschedule
+from moschedule import NoPlanError, Plan, evaluate
+from moschedule.model.problem import OBJECTIVES
+from moschedule.search import SchedulingProblem, UndoRepair
+from moschedule.search.aims import aim_at
+from moschedule.search.archive import nondominated
+from moschedule.search.improving import room_for_finds
+from moschedule.search.kernels.annealing import Cooling, anneal
+from moschedule.search.kernels.layout import TERMS
+from moschedule.search.kernels.scoring import score
+from tests.support import random_problem
+
+seeds = st.integers(0, 10**6)
+
+
+def search_for(seed, **options):
+    try:
+        return SchedulingProblem(random_problem(seed), workers=1, **options)
+    except NoPlanError:
+        assume(False)
+
+
+def random_genome(search, rng):
+    jobs = len(search.problem.jobs)
+    blocks = (
+        rng.permutation(jobs),
+        rng.integers(-9, 9, jobs),
+        rng.integers(len(search.problem.teams), size=jobs),
+    )
+    return search.checked([np.concatenate(blocks)])[0]
+
+
+def plain_values(search, plan):
+    return pytest.approx(
+        [evaluate(search.problem, plan).objectives[name] for name in OBJECTIVES], abs=1e-7
+    )
+
+
+@given(seeds)
+def test_decoded_plans_keep_the_rules_score_alike_and_survive_encoding(seed):
+    search, rng = search_for(seed, objectives=OBJECTIVES), np.random.default_rng(seed)
+    for _ in range(5):
+        genome = random_genome(search, rng)
+        plan, (values, constraints) = search.decode(genome), search.evaluate(genome)
+        assert (constraints[0] <= 0) == evaluate(search.problem, plan).valid
+        if constraints[0] <= 0:
+            assert values.tolist() == plain_values(search, plan)
+            assert search.decode(search.encode(plan)) == plan
+
+
+@given(seeds)
+def test_scoring_by_moves_agrees_with_the_plain_evaluator(seed):
+    search, rng = search_for(seed, objectives=OBJECTIVES), np.random.default_rng(seed)
+    work = search.loaded(search.instance.new_work(), random_genome(search, rng))
+    aim_at(search, np.array([30, 0.2, 9, 9, 2, 1, 0.0]), np.eye(TERMS)[2]).impose(work)
+    finds = room_for_finds(np.empty((0, 6)), search.columns, len(work.jobs))
+    score(work)
+    anneal(work, finds, Cooling(3, 700, 5, 5.0, 0.5, 0.1, 1.0))
+    for values, placed in zip(finds.values[: finds.counts[1]], finds.plans, strict=False):
+        assert evaluate(search.problem, search.plan_of(placed)).valid
+        assert (values * search.to_user[:6]).tolist() == plain_values(
+            search, search.plan_of(placed)
+        )
+    kept_up = work.terms["now"].copy()
+    score(work)
+    assert kept_up == pytest.approx(work.terms["now"], abs=1e-7)
+
+
+@given(seeds, st.sampled_from(["nsga2", "nsga3", "smsemoa"]))
+def test_returned_plans_are_valid_and_none_dominates_another(seed, algorithm):
+    try:
+        result = moschedule.solve(
+            random_problem(seed), generations=3, population=8, moves=500, algorithm=algorithm
+        )
+    except NoPlanError:
+        assume(False)
+    assert all(evaluate(result.problem, plan).valid for plan in result.plans)
+    assert nondominated(result.front.to_numpy(dtype=float)[:, 1:]).all()
+
+
+@given(seeds)
+def test_nothing_in_the_archive_needs_the_plain_evaluators_veto(seed):
+    search = search_for(seed, objectives=["makespan", "proximity"])  # so that packing takes part
+    rng = np.random.default_rng(seed)
+    for repair in (moschedule.search.BalanceRepair(), moschedule.search.LocalSearch(300)):
+        repair._do(search, [random_genome(search, rng) for _ in range(4)], random_state=rng)
+    assert all(evaluate(search.problem, plan).valid for plan in search.front())
+
+
+@given(seeds)
+def test_undoing_makes_no_objective_worse(seed):
+    search, rng = search_for(seed, objectives=OBJECTIVES), np.random.default_rng(seed)
+    genome = random_genome(search, rng)
+    before, constraints = search.evaluate(genome)
+    assume(constraints[0] <= 0)
+    after, _ = search.evaluate(UndoRepair()._do(search, [genome], random_state=rng)[0])
+    assert (after <= before + 1e-7).all()
+
+
+@pytest.mark.parametrize("measure", ["overload", "multiset", "deviation", "mix"])
+def test_a_tiny_front_equals_the_one_by_enumeration(measure):
+    jobs = [("a", 2, 1, 0, "p p"), ("b", 3, 2, 0, "p q q"), ("c", 1, 1, 2, "q")]
+    problem = moschedule.from_tables(
+        teams=2,
+        interval=2,
+        proximity=measure,
+        parts=[{"part": "p", "supply": 2, "buffer": 1}, {"part": "q", "supply": 1}],
+        jobs=[
+            dict(zip(("job", "duration", "team", "start", "chain"), row, strict=True), deadline=7)
+            for row in jobs
+        ],
+    )
+    teams, starts = itertools.product(range(2), repeat=3), itertools.product(range(7), repeat=3)
+    evaluations = (
+        evaluate(problem, Plan(problem, *map(np.array, pair)))
+        for pair in itertools.product(teams, starts)
+    )
+    points = np.array(
+        [[one.objectives[name] for name in problem.objectives] for one in evaluations if one.valid]
+    )
+    found = moschedule.solve(problem, generations=10, moves=2000).front.to_numpy()[:, 1:]
+    assert found.tolist() == sorted(points[nondominated(points)].tolist())

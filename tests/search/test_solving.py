@@ -1,0 +1,160 @@
+import signal
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import moschedule
+from benchmarks.synthetic import programme
+from moschedule import InputError, NoPlanError, evaluate, from_tables, solve
+from moschedule.search.archive import thinned
+from tests.support import DATA, PROBLEMS
+
+
+def test_a_default_solve_of_chains_is_exact():
+    result = solve(moschedule.read(PROBLEMS / "chains.yaml"))
+    exact = pd.read_csv(DATA / "paper" / "chains-front.csv")
+    assert result.front.drop(columns="plan").to_numpy().tolist() == exact.to_numpy().tolist()
+    assert result.effort.stopped == "converged"
+
+
+def test_a_default_solve_of_kope_holds_the_baseline_and_the_proven_fix(kope):
+    result = solve(kope)
+    assert len(result) == 500
+    assert result.plan(result.front["cost"].idxmin() + 1) == moschedule.Plan.baseline(kope)
+    assert result.front.query("proximity == 0")["cost"].min() == 9.62
+
+
+@pytest.mark.parametrize(
+    ("makespan", "proximity", "cost"), [(564, 0.1, 6.96), (600, 0, 9.62), (500, 0.05, 21.7)]
+)
+def test_kopes_proven_optima(kope, makespan, proximity, cost):
+    result = solve(
+        kope,
+        objectives=["cost"],
+        limits={"makespan": makespan, "proximity": proximity},
+        generations=30,
+    )
+    assert result.front["cost"].tolist() == [cost]
+
+
+@pytest.mark.parametrize("algorithm", ["nsga2", "nsga3", "smsemoa"])
+def test_a_seed_gives_the_same_plans_on_any_number_of_workers(kope, algorithm):
+    def plans(**settings):
+        limits = {"proximity": 0.15}  # so that constraint violations take part
+        return solve(
+            kope, algorithm=algorithm, generations=5, moves=1500, limits=limits, **settings
+        ).to_frame()
+
+    assert plans(workers=1).equals(plans(workers=3))
+    assert not plans(workers=1).equals(plans(workers=1, seed=1))
+
+
+def test_a_large_problem_is_reproducible_and_gets_balanced():
+    problem = programme(400, 3)
+    one, three = (
+        solve(problem, generations=2, population=6, moves=40_000, workers=count) for count in (1, 3)
+    )
+    assert one.to_frame().equals(three.to_frame())
+    assert one.front["proximity"].min() < one.baseline.objectives["proximity"] / 2
+
+
+def test_a_broken_baseline_is_repaired(kope):
+    slipped = replace(
+        kope,
+        jobs=tuple(
+            replace(job, duration=job.duration + 30 * (job.name == "a4")) for job in kope.jobs
+        ),
+    )
+    assert not evaluate(slipped).valid
+    result = solve(slipped, objectives=["cost"], generations=3)
+    assert result.front["cost"].tolist() == [1.5]  # a7 goes to an idle team
+
+
+def test_the_search_meets_deadlines_that_list_scheduling_misses():
+    jobs = [
+        {"job": name, "duration": duration, "deadline": 12}
+        for name, duration in enumerate([6, 6, 4, 4, 4])
+    ]
+    assert solve(from_tables(teams=2, jobs=jobs), generations=5).front["makespan"].tolist() == [12]
+
+
+@pytest.mark.parametrize("name", ["one-machine", "three-machines"])
+def test_the_papers_just_in_time_tables_are_solved_inside_their_windows(name):
+    table = pd.read_csv(next((DATA / "paper").glob(f"table-?-{name}.csv")))
+    plan = solve(moschedule.read(PROBLEMS / f"{name}.yaml"), generations=3).plan(1).to_frame()
+    assert (plan["start"] >= table["window_from"]).all()
+    assert (plan["end"] <= table["window_to"]).all()
+    assert (plan["end"] - plan["start"]).tolist() == pytest.approx(table["duration"].tolist())
+
+
+@pytest.mark.parametrize("name", ["supply-chain", "transmission"])
+def test_the_applications_have_a_trade_off(name):
+    result = solve(moschedule.read(PROBLEMS / name), generations=2, moves=10_000)
+    assert len(result) > 20
+    assert result.front["proximity"].min() < result.baseline.objectives["proximity"]
+
+
+def test_an_unreachable_limit_is_named_with_the_nearest_value(kope):
+    with pytest.raises(NoPlanError, match="limit makespan=200: the nearest plan has 270"):
+        solve(kope, limits={"makespan": 200}, generations=5)
+
+
+@pytest.mark.parametrize(
+    ("jobs", "message"),
+    [
+        (
+            [{"job": name, "duration": 3, "deadline": 5} for name in "ab"],
+            "rule 'deadline': . ends at 6, after its deadline of 5",
+        ),
+        ([{"job": "a", "duration": 3, "release": 4, "deadline": 5}], "a cannot start before 4"),
+        (
+            [{"job": name, "duration": 3, "team": 1, "start": 0, "pinned": True} for name in "ab"],
+            "a and b overlap",
+        ),
+    ],
+)
+def test_the_rule_in_the_way_is_named(jobs, message):
+    with pytest.raises(NoPlanError, match=message):
+        solve(from_tables(teams=1, jobs=jobs), generations=2)
+
+
+def test_ctrl_c_returns_the_front_so_far(kope):
+    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        result = solve(
+            kope,
+            generations=10**6,
+            progress=lambda state: state.plans and signal.raise_signal(signal.SIGINT),
+        )
+        assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
+    finally:
+        signal.signal(signal.SIGINT, previous)
+    assert (result.effort.stopped, result.effort.generations) == ("interrupted", 1)
+    assert len(result) > 1
+
+
+def test_seconds_stop_even_one_long_local_search(kope):
+    result = solve(kope, seconds=0.2, moves=10**9)
+    assert (result.effort.stopped, result.effort.generations) == ("seconds", 1)
+
+
+@pytest.mark.parametrize(
+    ("settings", "message"),
+    [
+        ({"secnds": 1}, "did you mean 'seconds'"),
+        ({"seconds": 1, "generations": 1}, "not both"),
+        ({"objectives": ["costs"]}, "did you mean 'cost'"),
+        ({"limits": {"cost": -1}}, "0 or more"),
+    ],
+)
+def test_bad_settings(kope, settings, message):
+    with pytest.raises(InputError, match=message):
+        solve(kope, **settings)
+
+
+def test_thinning_drops_what_adds_least_but_keeps_landmarks():
+    points = np.array([[0, 10], [1, 9.9], [4, 4], [4.1, 3.95], [10, 0]])
+    assert thinned(points, 3, np.array([0, 4]), pace=0).tolist() == [0, 2, 4]
+    assert thinned(points, 3, np.array([0, 4, 1]), pace=0).tolist() == [0, 1, 4]

@@ -1,0 +1,41 @@
+"""The public names, and the one-way flow between folders."""
+
+import ast
+
+import pytest
+
+import moschedule
+from tests.support import ROOT
+
+MAY_IMPORT = {
+    "model": set(),
+    "files": {"model"},
+    "planning": {"model", "files"},
+    "search": {"model", "files", "planning", "numba", "llvmlite", "pymoo"},
+    "decision": {"model"},
+    "report": {"model", "files", "decision", "plotly"},
+    "experiment": {"model", "files", "search", "decision", "report"},
+}
+GUARDED = {*MAY_IMPORT, "cli", "numba", "llvmlite", "pymoo", "plotly", "rich", "typer", "print"}
+
+
+@pytest.mark.parametrize("folder", MAY_IMPORT)
+def test_data_goes_one_way(folder):
+    used = set()
+    for path in (ROOT / "moschedule" / folder).rglob("*.py"):
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            if isinstance(node, ast.ImportFrom):
+                used.add(node.module.removeprefix("moschedule.").split(".")[0])
+            elif isinstance(node, ast.Import):
+                used |= {alias.name.split(".")[0] for alias in node.names}
+            elif isinstance(node, ast.Name) and node.id == "print":
+                used.add("print")
+    assert used & GUARDED <= MAY_IMPORT[folder] | {folder}
+
+
+@pytest.mark.parametrize("module", [moschedule, moschedule.report, moschedule.search])
+def test_every_public_name_exists_and_is_documented(module):
+    page = (ROOT / "docs" / "python.md").read_text(encoding="utf-8")
+    for name in module.__all__:
+        assert getattr(module, name).__doc__
+        assert f"`{name}" in page or f"moschedule.{name}" in page
