@@ -1,0 +1,99 @@
+"""Time per move, memory and punctuality, as problems grow. Each size has a process of its own."""
+
+import shutil
+import tempfile
+import time
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
+from pathlib import Path
+from typing import Any
+
+import moschedule
+from benchmarks.fronts import Rows
+from benchmarks.synthetic import programme
+from moschedule.search.warming import warm_up
+
+_SIZES = ((100, 8), (1000, 8), (10_000, 8), (1000, 64), (1000, 500), (10_000, 500))
+
+
+def scaling(_: Path, cores: int, scale: float) -> Rows:
+    for jobs, parts in _SIZES:
+        yield _in_new_process(_one_size, jobs, parts, 10 * scale, cores)
+
+
+def whole_run(data: Path, cores: int, _: float) -> Rows:
+    """A default run of KOPE and of precast-1000, from reading the problem to using its report."""
+    for case in ("paper/kope", "benchmarks/precast-1000"):
+        with tempfile.TemporaryDirectory() as folder:
+            row = _in_new_process(_default_run, data / case, Path(folder), cores)
+            yield row | _browsed(Path(folder) / "report.html")
+
+
+def _in_new_process(function: Any, *arguments: Any) -> dict[str, Any]:
+    with ProcessPoolExecutor(1, get_context("spawn")) as pool:
+        return pool.submit(function, *arguments).result()
+
+
+def _one_size(jobs: int, parts: int, seconds: float, cores: int) -> dict[str, Any]:
+    problem = programme(jobs, parts)
+    result = moschedule.solve(problem, seconds=seconds, workers=cores)
+    began = time.perf_counter()
+    values = [moschedule.evaluate(problem, plan).objectives for plan in result.plans[:5]]
+    return {
+        "jobs": jobs,
+        "parts": parts,
+        "asked_seconds": seconds,
+        "searched_seconds": result.effort.seconds,
+        "microseconds_per_move": round(
+            1e6 * cores * result.effort.seconds / result.effort.moves, 2
+        ),
+        "microseconds_per_plain_score": round(1e6 * (time.perf_counter() - began) / len(values)),
+        "peak_megabytes": _peak_megabytes(),
+    }
+
+
+def _default_run(case: Path, folder: Path, cores: int) -> dict[str, Any]:
+    warm_up()
+    began = time.perf_counter()
+    result = moschedule.solve(moschedule.read(case), workers=cores)
+    moschedule.save(result, folder)
+    return {
+        "case": case.name,
+        "plans": len(result),
+        "search_seconds": result.effort.seconds,
+        "other_seconds": round(time.perf_counter() - began - result.effort.seconds, 1),
+        "peak_megabytes": _peak_megabytes(),
+        "report_megabytes": round((folder / "report.html").stat().st_size / 1e6, 1),
+    }
+
+
+def _browsed(report: Path) -> dict[str, Any]:
+    from playwright.sync_api import sync_playwright
+
+    click = """async (row) => {
+        const began = performance.now(), frame = () => new Promise(requestAnimationFrame);
+        document.querySelectorAll("#plan-table tbody tr")[row].click();
+        while (!document.body.dataset.drawn) await frame();
+        await frame();
+        return performance.now() - began;
+    }"""
+    with sync_playwright() as driver:
+        browser = driver.chromium.launch(
+            executable_path=shutil.which("chromium"), args=["--disable-background-networking"]
+        )
+        page, began = browser.new_page(), time.perf_counter()
+        page.goto(report.as_uri())
+        page.wait_for_selector('body[data-drawn]:not([data-drawn=""])')
+        opened = time.perf_counter() - began
+        clicks = sorted(page.evaluate(click, row) for row in range(1, 100, 11))
+    return {
+        "open_seconds": round(opened, 1),
+        "click_seconds": round(clicks[4] / 1000, 2),
+        "slowest_click_seconds": round(clicks[-1] / 1000, 2),
+    }
+
+
+def _peak_megabytes() -> int:
+    # The kernel's figure for this program alone: ru_maxrss would include the parent's peak.
+    status = Path("/proc/self/status").read_text()
+    return int(status.partition("VmHWM:")[2].split()[0]) // 1000
