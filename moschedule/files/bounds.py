@@ -19,6 +19,7 @@ BOUNDS = {
     "distinct stages x parts": 40_000_000,
     "intervals spanned by all jobs": 10_000_000,
     "rows in a table": 500_000,
+    "columns in a table": 16_384,
     "cells in a file": 6_000_000,
     "bytes in a CSV file or workbook": 50 * MEGABYTE,
     "bytes in a YAML or JSON file": 10 * MEGABYTE,

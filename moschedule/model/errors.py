@@ -44,6 +44,8 @@ class NoPlanError(RuntimeError):
 def nearest(name: str, known: Iterable[str]) -> str | None:
     """The known name that `name` is most likely a misspelling of."""
     by_folded = {option.casefold(): option for option in known}
+    if len(by_folded) > 3000:  # comparing with each would hold up the message
+        return by_folded.get(name.casefold())
     matches = get_close_matches(name.casefold(), by_folded, n=1)
     return by_folded[matches[0]] if matches else None
 

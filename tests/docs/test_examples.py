@@ -31,7 +31,7 @@ def test_the_weekly_guide(run):
         if line.startswith("#"):  # the step that the planner does by hand
             book = openpyxl.load_workbook("site.xlsx")
             [row] = [row for row in book["jobs"] if row[0].value == "Elm House"]
-            row[2].value = 25
+            row[2].value = 40
             book["jobs"].append(["Library", "hall", 10])
             book.save("site.xlsx")
         else:

@@ -179,3 +179,35 @@ def test_a_formula_counts_only_by_its_stored_value(tmp_path, stored, start):
             read(tmp_path / "p.xlsx")
     else:
         assert read(tmp_path / "p.xlsx").jobs[1].start == start
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        [["note", "Value", "Setting"], ["how many", 2, "teams"], [None, 5, "interval"]],
+        [["teams", "interval"], [2, 5]],
+        [[None, "teams", 2], [None, "interval", 5, "a note"]],
+    ],
+)
+def test_layouts_of_the_settings_sheet(tmp_path, rows):
+    book = openpyxl.Workbook()
+    for title, lines in (("settings", rows), ("jobs", [["job", "duration"], ["a", 1]])):
+        sheet = book.create_sheet(title)
+        for line in lines:
+            sheet.append(line)
+    book.save(tmp_path / "p.xlsx")
+    problem = read(tmp_path / "p.xlsx")
+    assert (problem.teams, problem.clock.interval) == (("1", "2"), 5)
+
+
+def test_names_that_look_the_same_match():
+    jobs = [
+        {"job": "Müller Haus", "duration": 1},
+        {"job": "b", "duration": 1, "after": "Mu\u0308ller\xa0Haus"},
+    ]
+    assert from_tables(teams=1, jobs=jobs).jobs[1].after == ("Müller Haus",)
+
+
+def test_a_row_of_totals_is_no_job(read_jobs):
+    with pytest.raises(InputError, match="row 5, column job: this is the sum"):
+        read_jobs(JOBS + "Total,10\n")

@@ -18,7 +18,7 @@ from moschedule.files.problems.source import Source
 from moschedule.files.tables.dates import ORDERS
 from moschedule.files.tables.findings import Findings
 from moschedule.files.tables.grid import as_text, key_of
-from moschedule.files.tables.header import Layout
+from moschedule.files.tables.header import Layout, header_index
 from moschedule.files.tables.rows import Row, rows_of
 from moschedule.model.problem import MEASURES, Problem
 
@@ -39,10 +39,12 @@ def build_problem(source: Source, findings: Findings, baseline_follows: bool = F
             unreadable.add(name)
         return []
 
+    for name in ("jobs", "parts"):
+        if grid := source.tables.get(name):
+            within_bound(
+                name, len(grid.rows) - 1 - (header_index(grid, TABLES[name]) or 0), grid.place
+            )
     job_rows, part_rows = table("jobs"), table("parts")
-    for name, rows in (("jobs", job_rows), ("parts", part_rows)):
-        if rows:
-            within_bound(name, len(rows), replace(rows[0].place(""), row=None, line=None))
     if not job_rows and "jobs" not in unreadable:
         findings.error(
             replace(source.place, message="there are no jobs: the table 'jobs' needs a row")

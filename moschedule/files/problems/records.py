@@ -11,6 +11,7 @@ from moschedule.model.errors import unknown
 from moschedule.model.records import BomRow, Job, ModuleCount, Part, Stage, SupplyException
 
 Names = Collection[str] | None  # None where their table was unreadable, so any name passes
+_TOTALS = ("total", "totals", "grand total", "sum", "summe", "gesamt", "итого", "всего")
 
 
 def named_rows(rows: Sequence[Row], column: str) -> dict[str, Row]:
@@ -75,6 +76,7 @@ def read_jobs(
             row.error("due_from", "is after due_to")
         jobs.append(job)
     _refuse_cycle(jobs, rows)
+    _refuse_total_row(jobs, rows)
     return tuple(jobs)
 
 
@@ -153,3 +155,10 @@ def _refuse_cycle(jobs: Sequence[Job], rows: Mapping[str, Row]) -> None:
         rows[cycle[0]].error(
             "after", f"these jobs wait for one another in a cycle: {' after '.join(shown)}"
         )
+
+
+def _refuse_total_row(jobs: Sequence[Job], rows: Mapping[str, Row]) -> None:
+    work = sum(job.duration for job in jobs)
+    for job in jobs:
+        if job.name.casefold().strip(": ") in _TOTALS and 2 * job.duration == work:
+            rows[job.name].error("job", "this is the sum of the other rows, not a job; delete it")

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from moschedule.files.problems.schema import FORMAT, SETTINGS, TABLES
+from moschedule.files.problems.settings_sheet import listed_values, setting_entries
 from moschedule.files.tables.documents import read_document
 from moschedule.files.tables.findings import Findings
 from moschedule.files.tables.frames import grid_from, plain
@@ -16,7 +17,6 @@ from moschedule.files.tables.workbook import Workbook, is_workbook
 from moschedule.files.versions import refuse_newer
 from moschedule.model.errors import Finding, InputError, listed, unknown
 
-_LIST_SETTINGS = ("teams", "holidays", "workdays", "objectives")
 _FOLDER_FILES = ("problem.yaml", "problem.yml", "problem.json", "problem/problem.yaml")
 
 
@@ -112,53 +112,17 @@ def _from_workbook(source: Source, book: Workbook, findings: Findings) -> None:
     for key in sorted(sheets, key=known.index):
         grid = book.grid(sheets[key])
         if key == "settings":
-            _settings_sheet(source, grid, findings)
+            _fill_settings(source, grid, findings)
         elif key not in TABLES:
-            source.set(key, _first_column(grid, key), grid.place, findings)
+            source.set(key, listed_values(grid, key), grid.place, findings)
         elif grid.rows or key == "jobs":
             source.tables[key] = grid
 
 
-def _first_column(grid: Grid, setting: str) -> list[Cell]:
-    """A list with a sheet of its own, below a header if there is one."""
-    firsts = [next(cell for cell in cells if not is_blank(cell)) for _, cells in grid.rows]
-    titles = (setting, setting[:-1], "name", "date")
-    headers = [index for index, cell in enumerate(firsts[:10]) if key_of(cell) in titles]
-    return firsts[headers[-1] + 1 :] if headers else firsts
-
-
-def _settings_sheet(source: Source, grid: Grid, findings: Findings) -> None:
-    """Names down one column and values in the next, or names across with one row of values."""
-    rows = [(number, list(cells)) for number, cells in grid.rows]
-    starts = [
-        (index, column)
-        for index, (_, cells) in enumerate(rows[:50])
-        for column, cell in enumerate(cells)
-        if key_of(cell) in (*SETTINGS, "setting", "key") or (column and key_of(cell) == "value")
-    ]
-    if not starts:
-        return
-    top, left = starts[0]
-    left -= key_of(rows[top][1][left]) == "value"
-    header = [key_of(cell) for cell in rows[top][1][left:]]
-    right = None
-    if header[1:2] == ["value"]:
-        # Cells under a further header are notes; those under none continue a list.
-        right = next((left + at for at, title in enumerate(header) if at > 1 and title), None)
-        top += 1
-    elif header[1:2] and header[1] in SETTINGS and len(rows) == top + 2:
-        number, values = rows[top + 1]
-        pairs = zip(rows[top][1][left:], values[left:], strict=False)
-        rows, top, left = [(number, list(pair)) for pair in pairs], 0, 0
-    else:
-        while top and sum(not is_blank(cell) for cell in rows[top - 1][1]) > 1:
-            top -= 1  # a name with a value is a misspelt setting, not a title
-    entries = [(number, [*cells[left:right], None, None]) for number, cells in rows[top:]]
-    for number, (title, value, *_) in entries:
+def _fill_settings(source: Source, grid: Grid, findings: Findings) -> None:
+    entries = setting_entries(grid)
+    for number, title, value in entries:
         if key_of(title) == "format":
             refuse_newer(value, FORMAT, replace(grid.place, row=number))
-    for number, (title, value, *more) in entries:
-        if key_of(title) in _LIST_SETTINGS and not all(map(is_blank, more)):
-            value = [value, *more]
-        if not is_blank(value):
-            source.set(title, value, replace(grid.place, row=number), findings)
+    for number, title, value in entries:
+        source.set(title, value, replace(grid.place, row=number), findings)

@@ -1,5 +1,6 @@
 """A sheet of cells before its header is known, whichever kind of file it came from."""
 
+import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date, datetime, time
@@ -39,7 +40,9 @@ def trimmed(text: str) -> str:
 def as_text(cell: Cell) -> str:
     """A cell as the user sees it: a whole number has no decimals, and a day no time."""
     if isinstance(cell, str):
-        return trimmed(cell).replace("\r\n", "\n").replace("\r", "\n")
+        text = trimmed(cell).replace("\r\n", "\n").replace("\r", "\n")
+        # Names that look the same must match, whichever program typed their spaces and accents.
+        return text if text.isascii() else unicodedata.normalize("NFC", text.replace("\xa0", " "))
     if isinstance(cell, float) and cell.is_integer():
         return str(int(cell))
     if isinstance(cell, datetime) and cell.time() == time():

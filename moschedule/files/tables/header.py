@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
 
+from moschedule.files.bounds import within_bound
 from moschedule.files.tables.findings import Findings
 from moschedule.files.tables.grid import Cell, Grid, Unreadable, as_text, is_blank, key_of
 from moschedule.files.tables.numbers import readings
@@ -24,6 +25,11 @@ class Layout:
 
 def header_index(grid: Grid, layout: Layout) -> int | None:
     """The first row with all required columns; failing that, the one with most known ones."""
+    within_bound(
+        "columns in a table",
+        max((len(cells) for _, cells in grid.rows[:50]), default=0),
+        grid.place,
+    )
     keys = [set(map(key_of, cells)) for _, cells in grid.rows[:50]]
     for index, found in enumerate(keys):
         if found.issuperset(layout.required):
