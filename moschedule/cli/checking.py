@@ -32,7 +32,7 @@ def check(
     plan = moschedule.read_plan(problem, plan_path) if plan_path else None
     warn((*problem.warnings, *(plan.warnings if plan else ())))
     evaluation = moschedule.evaluate(problem, plan)
-    notices = fixed_job_notices(problem, evaluation.objectives["proximity"])
+    notices = fixed_job_notices(evaluation)
     if json:
         say_json(_as_json(evaluation) | {"notices": notices})
     else:

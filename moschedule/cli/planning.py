@@ -14,7 +14,7 @@ _ENDINGS = {
     "budget": "The budget allows no further correction that helps.",
     "stuck": "No single shift or exchange helps any more; 'moschedule solve' may do better.",
     "rounds": "Stopped at the limit on rounds; 'moschedule solve' may do better.",
-    "table": "The profits and costs above are the table's own; those below are measured.",
+    "table": "The choice goes by the table's profits and costs; the figures below are measured.",
 }
 
 
@@ -61,6 +61,11 @@ def correct(
     standing(
         "The baseline" if as_agreed else "A preliminary plan that keeps every rule", done.first_plan
     )
+    if not as_agreed and budget is not None and problem.has_baseline:
+        say(
+            "Mending the baseline's broken rules comes first, whatever the budget, and "
+            "counts toward it."
+        )
     if operations is None and len(done.steps):
         say(
             "A step's profit is how much it lowers the imbalance above tolerance, summed "

@@ -15,7 +15,7 @@ from moschedule.model.limits import numeric_limits
 from moschedule.model.plan import Plan
 from moschedule.model.problem import OBJECTIVES
 from moschedule.model.result import Result
-from moschedule.model.wording import counted, label, number
+from moschedule.model.wording import label, number
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -52,6 +52,8 @@ def pick(
     of proximity, only well-balanced plans are candidates. Raises NoPlanError, which shows the
     nearest plan, if none meets the limits.
     """
+    if not isinstance(result, Result):
+        raise TypeError("pick takes a Result: call pick(load(folder))")
     bounds = numeric_limits(result.problem.clock, limits)
     _check(result, minimize, compromise, weights, plan)
     said = "proximity" in (minimize, *bounds, *(weights or ())) or plan is not None
@@ -66,7 +68,7 @@ def pick(
         row, why = among.compromise(weights or {}), _compromise_reason(weights)
     else:
         return _suggested(among, bounds)
-    return _choice(result, row, f"{_scope(among, bounds)}, it {why}.")
+    return _choice(result, row, _because(among, bounds, why))
 
 
 def short_list(result: Result) -> dict[str, Choice]:
@@ -78,7 +80,7 @@ def short_list(result: Result) -> dict[str, Choice]:
     fix = "is the cheapest" if among.balanced().rows else "is the best balanced"
     choices = {
         "suggested": _suggested(among, {}),
-        "smallest fix": _choice(result, among.smallest_fix(), f"{_scope(among, {})}, it {fix}."),
+        "smallest fix": _choice(result, among.smallest_fix(), _because(among, {}, fix)),
         "shortest": pick(result, minimize="makespan"),
         "compromise": pick(result, compromise=True),
     }
@@ -89,12 +91,14 @@ def short_list(result: Result) -> dict[str, Choice]:
 
 
 def _suggested(among: Candidates, limits: Mapping[str, float]) -> Choice:
-    result, scope = among.result, _scope(among, limits)
+    result = among.result
     if (ideal := among.on_time_and_balanced()).rows:
         balanced = "" if among.narrowed or not result.problem.parts else " within tolerance"
-        reason = f"{scope}, it is the cheapest{balanced} that ends no later than the baseline."
+        reason = _because(
+            among, limits, f"is the cheapest{balanced} that ends no later than the baseline"
+        )
         return _choice(result, ideal.least("cost"), reason)
-    reason = f"{scope}, it {_compromise_reason(None)}."
+    reason = _because(among, limits, _compromise_reason(None))
     if result.baseline and len(result) > 1:
         balanced = "is within tolerance and " if result.problem.parts else ""
         reason = (
@@ -111,7 +115,7 @@ def _choice(result: Result, row: int, reason: str) -> Choice:
     )
 
 
-def _scope(among: Candidates, limits: Mapping[str, float]) -> str:
+def _because(among: Candidates, limits: Mapping[str, float], why: str) -> str:
     problem = among.result.problem
     no_shortage = problem.proximity == "overload" and not problem.tolerance
     kind = {
@@ -120,7 +124,9 @@ def _scope(among: Candidates, limits: Mapping[str, float]) -> str:
         "baseline": " no worse balanced than the baseline",
     }[among.narrowed]
     within = f" inside your limits ({values_sentence(problem, limits)})" if limits else ""
-    return f"Of the {counted(len(among.rows), 'plan')}{kind}{within}"
+    if len(among.rows) == 1:
+        return f"It is the only plan{kind}{within}."
+    return f"Of the {len(among.rows)} plans{kind}{within}, it {why}."
 
 
 def _least(result: Result, name: str) -> str:
@@ -131,9 +137,11 @@ def _least(result: Result, name: str) -> str:
 
 def _compromise_reason(weights: Mapping[str, float] | None) -> str:
     given = ", ".join(f"{name} {number(weight)}" for name, weight in (weights or {}).items())
-    return "is the compromise: its weakest side is the least weak" + (
-        f", weighing {given}" if given else ""
-    )
+    reason = "is the compromise, which gives up least on any one count"
+    reason += f" (weights: {given})" if given else ""
+    if "proximity" in (weights or {}):
+        reason += ". A weight on proximity lets unbalanced plans compete; a limit keeps them out"
+    return reason
 
 
 def _unmet(result: Result, limits: Mapping[str, float], plan: int | None) -> NoPlanError:

@@ -103,6 +103,11 @@ def _read(problem: Problem, source: PlanSource, strangers_are_errors: bool) -> P
     if isinstance(source, Plan | pd.DataFrame):
         frame = source.to_frame() if isinstance(source, Plan) else source
         grid = grid_from(frame, place, list(_LAYOUT.notes))
+    elif Path(source).is_dir():
+        message = (
+            "this is a folder, not a plan; export one with 'moschedule pick RUN --out plan.xlsx'"
+        )
+        raise InputError(replace(place, message=message))
     else:
         grid = open_table(Path(source), "plan", _LAYOUT, findings.warnings)
     rows = rows_of(grid, _LAYOUT, findings, problem.date_order)

@@ -17,6 +17,8 @@ from moschedule.model.rules import Violation, broken_rules, missing_jobs
 
 def evaluate(problem: Problem, plan: Plan | None = None) -> "Evaluation":
     """Score a plan, by default the baseline, without any search."""
+    if not isinstance(problem, Problem) or not isinstance(plan, Plan | None):
+        raise TypeError("evaluate takes a Problem (see read) and a Plan (see read_plan)")
     if plan is not None:
         return Evaluation(plan.on(problem))
     if not problem.has_baseline:

@@ -16,7 +16,7 @@ from moschedule.model.balance import (
 )
 from moschedule.model.demand import demand_by_job, demand_of
 from moschedule.model.errors import listed
-from moschedule.model.evaluation import Evaluation, evaluate
+from moschedule.model.evaluation import Evaluation
 from moschedule.model.problem import Problem
 from moschedule.model.result import Result
 from moschedule.model.wording import number, shown
@@ -112,14 +112,10 @@ def pinned_floor(problem: Problem, at_least: float) -> str | None:
     )
 
 
-def fixed_job_notices(problem: Problem, proximity: float) -> list[str]:
-    """What frozen and pinned jobs impose on every plan, given the best proximity at hand."""
-    baseline = evaluate(problem) if problem.has_baseline else None
-    lines = (
-        [f"Already past, so left as it is: {broken.message}" for broken in baseline.warnings[:10]]
-        if baseline
-        else []
-    )
+def fixed_job_notices(evaluation: Evaluation) -> list[str]:
+    """What frozen and pinned jobs impose on this plan, and on every other."""
+    problem, proximity = evaluation.plan.problem, evaluation.objectives["proximity"]
+    lines = [f"Already past, so left as it is: {rule.message}" for rule in evaluation.warnings[:10]]
     if shortage := frozen_shortage(problem):
         lines.append(
             f"Jobs that have already begun are short of {pieces(shortage)}. "
@@ -132,7 +128,7 @@ def fixed_job_notices(problem: Problem, proximity: float) -> list[str]:
 
 def notices(result: Result) -> list[str]:
     """What to know before reading a front."""
-    lines = fixed_job_notices(result.problem, min(values["proximity"] for values in result.values))
+    lines = fixed_job_notices(Evaluation(result.plans[result.scores["proximity"].argmin()]))
     broken = result.baseline.violations if result.baseline else []
     lines += [
         f"The baseline breaks a rule, which every plan mends: {rule.message}" for rule in broken[:3]

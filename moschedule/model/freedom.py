@@ -32,7 +32,8 @@ def freedom_of(problem: Problem) -> Freedom:
     """Raises NoPlanError, naming the jobs, where the rules contradict one another outright."""
     columns = problem.columns
     duration, frozen, held = columns.duration, columns.frozen, columns.pinned | columns.frozen
-    _refuse_broken_pins(problem)
+    team, opens = _frozen_teams(problem)
+    _refuse_broken_pins(Plan(problem, team, np.where(held, columns.start, NONE)))
     earliest = np.where(held, columns.start, np.maximum(columns.release, problem.freeze or 0))
     latest = np.where(held, columns.start + duration, columns.deadline)
 
@@ -50,17 +51,12 @@ def freedom_of(problem: Problem) -> Freedom:
         for earlier in before[job]:
             latest[earlier] = min(latest[earlier], latest[job] - duration[job])
 
-    team, opens = _frozen_teams(problem)
     fixed = held & (team != NONE)
     free_pairs = pairs[~fixed[pairs].any(axis=1)]
     return Freedom(fixed, team, earliest, latest, opens, free_pairs, np.array(order))
 
 
-def _refuse_broken_pins(problem: Problem) -> None:
-    columns = problem.columns
-    held = Plan(
-        problem, columns.team, np.where(columns.pinned | columns.frozen, columns.start, NONE)
-    )
+def _refuse_broken_pins(held: Plan) -> None:
     if broken := [violation for violation in broken_rules(held) if not violation.past]:
         lines = "".join(f"\n  {violation.rule}: {violation.message}" for violation in broken[:10])
         raise NoPlanError(
@@ -80,13 +76,20 @@ def _no_room(problem: Problem, index: int, earliest: int) -> str:
 
 
 def _frozen_teams(problem: Problem) -> tuple[Ints, Ints]:
-    columns = problem.columns
-    team, end = columns.team.copy(), columns.start + columns.duration
-    opens = np.zeros(len(problem.teams), dtype=np.int64)
-    known = columns.frozen & (team != NONE)
-    np.maximum.at(opens, team[known], end[known])
-    blank = np.flatnonzero(columns.frozen & ~known)
-    for job in blank[np.argsort(columns.start[blank], kind="stable")]:
-        team[job] = min(columns.teams[job] or range(len(opens)), key=lambda option: opens[option])
-        opens[team[job]] = max(opens[team[job]], end[job])
+    """Each frozen job with a blank team gets one that is free, the choosiest jobs first."""
+    columns, count = problem.columns, len(problem.teams)
+    team, start, end = columns.team.copy(), columns.start, columns.start + columns.duration
+    blank = np.flatnonzero(columns.frozen & (team == NONE)).tolist()
+    for job in sorted(blank, key=lambda job: (len(columns.teams[job]) or count, start[job])):
+        clashing = (
+            (columns.frozen | columns.pinned)
+            & (team != NONE)
+            & (start < end[job])
+            & (end > start[job])
+        )
+        # A clash with a frozen job is only a warning, but one with a pinned job leaves no plan.
+        harm = np.bincount(team[clashing], np.where(columns.frozen, 1, len(team))[clashing], count)
+        team[job] = min(columns.teams[job] or range(count), key=harm.__getitem__)
+    opens = np.zeros(count, dtype=np.int64)
+    np.maximum.at(opens, team[columns.frozen], end[columns.frozen])
     return team, opens

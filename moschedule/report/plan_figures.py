@@ -6,7 +6,7 @@ import numpy as np
 import plotly.graph_objects as go
 
 from moschedule.model.arrays import NONE, Floats
-from moschedule.model.balance import part_column
+from moschedule.model.balance import Balance, part_column
 from moschedule.model.changes import moved_jobs
 from moschedule.model.errors import InputError, unknown
 from moschedule.model.evaluation import Evaluation, evaluate
@@ -175,11 +175,10 @@ def load_figure(plan: Plan) -> go.Figure:
     _require_parts(problem)
     figure = _time_figure(problem, min(110 + 22 * len(problem.parts), 600), margin={"t": 56})
     figure.update_yaxes(autorange="reversed", showgrid=False, **_name_ticks(problem.part_names, 40))
-    spare = np.maximum(balance.supply - balance.demand, 0)
     return figure.add_heatmap(
         x=interval_positions(problem.clock, len(balance.demand)),
         # Relative to the usual supply, so that a shutdown's load is still a number.
-        z=(1 + (balance.shortage - spare) / part_column(problem, "supply")).T,
+        z=(1 + _overrun(balance) / part_column(problem, "supply")).T,
         zmin=0,
         zmax=1.5,
         ygap=1 if len(problem.parts) <= 40 else 0,
@@ -204,11 +203,16 @@ def load_figure(plan: Plan) -> go.Figure:
 
 
 def strain(plan: Plan) -> Floats:
-    """By part: how far the baseline, or without one the plan, goes above the usual supply."""
+    """By part: how near the baseline, or without one the plan, comes to a shortage, or beyond."""
     problem = plan.problem
     balance = (evaluate(problem) if problem.has_baseline else Evaluation(plan)).balance
-    over = (balance.demand - balance.supply)[balance.counted]
+    over = _overrun(balance)[balance.counted]
     return (over / part_column(problem, "supply")).max(axis=0, initial=-np.inf)
+
+
+def _overrun(balance: Balance) -> Floats:
+    """Pieces short, or if negative, supply to spare. Demand that stock covers is 0."""
+    return balance.shortage - np.maximum(balance.supply - balance.demand, 0)
 
 
 def _require_parts(problem: Problem) -> None:

@@ -46,9 +46,11 @@ class Aim:
         terms["cap"], terms["weight"], terms["price"] = self.caps, self.weights, self.prices
 
 
-def aim_at(problem: SchedulingProblem, caps: Floats, goals: Floats) -> Aim:
-    """`goals` are weights per ordinary move. Caps never lie beyond the user's limits."""
-    caps = np.minimum(caps + EPSILON / 2, problem.limits)
+def aim_at(
+    problem: SchedulingProblem, caps: Floats, goals: Floats, limits: Floats | None = None
+) -> Aim:
+    """`goals` are weights per ordinary move. No cap lies beyond `limits`, by default the user's."""
+    caps = np.minimum(caps + EPSILON / 2, problem.limits if limits is None else limits)
     caps[MAKESPAN] = np.floor(caps[MAKESPAN])
     priced = (caps < NO_CAP) & ((goals == 0) | IS_SUM)
     priced[LATE] = True
@@ -109,7 +111,15 @@ class Chart:
         if far_from_row or rng.random() < 0.5:
             row = self._best_under(caps[columns], strictly=rng.random() < 0.5)
         self._choose_goal(row, caps, goals)
-        return aim_at(self._problem, caps, goals), row
+        if self._problem.archive or rng.random() < 0.5:
+            return aim_at(self._problem, caps, goals), row
+        return aim_at(self._problem, np.full(TERMS, NO_CAP), goals, self._stepping_stone()), row
+
+    def _stepping_stone(self) -> Floats:
+        """Limits just inside the nearest miss, as a far cap says little about a maximum."""
+        limits, nearest = self._problem.limits, self._problem.nearest
+        missed = 0 if nearest is None else np.maximum(nearest.terms - limits, 0)
+        return limits + missed * self._rng.uniform(0.5, 0.98)
 
     def _caps_around(self, row: int) -> Floats:
         point = self.points[row]
@@ -127,13 +137,18 @@ class Chart:
         return float(np.exp(self._rng.uniform(*np.log(_STEPS))))
 
     def _ask_as_a_planner(self, caps: Floats) -> None:
-        """Within tolerance: at any finish, or no later than the baseline, or at the one drawn."""
+        """Within tolerance: at any finish, or no later than the baseline, or earlier still."""
         problem = self._problem
         caps[PROXIMITY] = problem.problem.tolerance
-        if MAKESPAN in self._columns:
-            caps[MAKESPAN] = self._rng.choice(
-                [NO_CAP, problem.first_plan.end.max(), caps[MAKESPAN]]
-            )
+        if MAKESPAN not in self._columns:
+            return
+        known = dict(zip(self._columns.tolist(), self.points.T, strict=True))
+        finishes = known[MAKESPAN][known[PROXIMITY] <= caps[PROXIMITY] + EPSILON]
+        if len(finishes):  # just ahead of a balanced plan, and half the time of the shortest
+            finish = self._rng.choice([finishes.min(), self._rng.choice(finishes)])
+            caps[MAKESPAN] = finish - problem.units[MAKESPAN] * self._rng.exponential()
+        options = [NO_CAP, problem.first_plan.end.max(), caps[MAKESPAN]]
+        caps[MAKESPAN] = self._rng.choice(options, p=[0.25, 0.25, 0.5])
 
     def _choose_goal(self, row: int, caps: Floats, goals: Floats) -> None:
         """The goal is a mix of the sums; without any, to get a maximum below where it is."""
@@ -147,8 +162,8 @@ class Chart:
         sums = columns[self._summed]
         goals[sums] = rng.dirichlet(np.full(len(sums), 0.5)) + 0.01 * (len(sums) > 1)
         caps[sums[goals[sums].argmax()] if rng.random() < 0.5 else sums] = NO_CAP
-        beyond = (caps[columns] < self._low - EPSILON)[~self._summed].any()
-        if (beyond or not self._problem.archive) and rng.random() < 0.2:
+        beyond = (self.points > caps[columns] + EPSILON)[:, ~self._summed].any(axis=1).all()
+        if (beyond or not self._problem.archive) and rng.random() < 0.3:
             goals *= 10 ** rng.uniform(-2, 0)  # new ground may lie behind a wall of cost
 
     def _best_under(self, caps: Floats, strictly: bool = False) -> int:

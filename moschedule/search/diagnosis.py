@@ -25,6 +25,6 @@ def no_plan(nearest: Plan) -> NoPlanError:
                 lines.append(floor)
     details = "".join(f"\n  {line}" for line in lines)
     return NoPlanError(
-        f"No plan was found that meets every rule and limit. The nearest one misses:{details}\n"
+        f"No plan was found that meets every rule and limit. The nearest one misses:{details}.\n"
         "Relax what is named, or search for longer."
     )

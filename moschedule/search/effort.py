@@ -29,8 +29,10 @@ def annealing(plan: Plan, moves: int, whole: bool, rng: np.random.Generator) -> 
     at_once = plan.problem.columns.duration.sum() / (plan.end.max() - plan.start.min())
     focus = jobs if whole else int(min(max(100, 3 * at_once), jobs))
     rounds = max(1, moves // max(_MOVES_PER_JOB * focus, _SHORTEST_ROUND))
-    hottest = 0.6 * (30 / max(focus, 30)) ** 0.35  # many jobs take longer to settle once stirred
+    hottest = 0.6 * (30 / focus) ** 0.35  # many jobs take longer to settle once stirred
     heat, pressure = hottest * 4 ** -rng.random(), 10 ** -rng.random()
+    if rng.random() < min(0.35, 4 / focus):  # a small plan can be melted, to leave a deep valley
+        heat, pressure = hottest * rng.uniform(3, 10), 5 * pressure
     return Cooling(rounds, moves // rounds, focus, heat, 0.07 * hottest, pressure, 50.0)
 
 

@@ -5,7 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from datetime import date
 from queue import Empty, SimpleQueue
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 from pymoo.core.problem import Problem as PymooProblem
@@ -31,6 +31,14 @@ Outcome = TypeVar("Outcome")
 
 NO_CAP = 1e15
 _ARCHIVED_JOBS = 10_000_000  # plans x jobs, which bounds the archive's memory
+
+
+class Attempt(NamedTuple):
+    """A plan, with how far it is from the deadlines and limits, in ordinary moves."""
+
+    miss: float
+    terms: Floats
+    placed: Table
 
 
 class SchedulingProblem(PymooProblem):
@@ -83,7 +91,7 @@ class SchedulingProblem(PymooProblem):
         self.max_plans, self.workers, self.moves = max_plans, workers or available_cores(), 0
         capacity = max(max_plans * 4 // 3 + 2, min(5000, _ARCHIVED_JOBS // jobs))
         self.archive = Archive(len(self.columns), capacity, landmarks(problem))
-        self.nearest: tuple[float, Table] | None = None  # of the plans that miss a rule or limit
+        self.nearest: Attempt | None = None
         self._idle: list[Work] = []
         last_start = self.instance.jobs["latest"] - self.instance.jobs["duration"]
         super().__init__(
@@ -201,8 +209,8 @@ class SchedulingProblem(PymooProblem):
         self.archive.add(
             (terms * self.to_user)[valid][:, self.columns], [plans[row] for row in valid]
         )
-        if self.nearest is None or miss.min() < self.nearest[0]:
-            self.nearest = float(miss.min()), plans[miss.argmin()]
+        if self.nearest is None or miss.min() < self.nearest.miss:
+            self.nearest = Attempt(float(miss.min()), terms[miss.argmin()], plans[miss.argmin()])
 
     @property
     def worth_threads(self) -> bool:

@@ -33,6 +33,8 @@ def solve(
     Ctrl-C ends the search and returns the front so far. Raises NoPlanError if no plan that was
     found keeps every rule and limit.
     """
+    if not isinstance(problem, Problem):
+        raise TypeError("solve takes a Problem: call solve(read(path))")
     chosen, report = settings_from(settings), progress or (lambda _: None)
     warm_up(lambda: report(Progress(compiling=True)))
     algorithm = algorithm_for(chosen, len(chosen.objectives or problem.objectives))
@@ -82,7 +84,7 @@ def _result(search: SchedulingProblem, settings: Settings, effort: Effort) -> Re
     valid = [(plan, objectives) for plan, objectives in scored if objectives]
     if not valid:
         assert search.nearest is not None
-        raise no_plan(search.plan_of(search.nearest[1]))
+        raise no_plan(search.plan_of(search.nearest.placed))
     values = np.array(
         [[objectives[name] for name in problem.objectives] for _, objectives in valid], dtype=float
     )

@@ -211,3 +211,17 @@ def test_names_that_look_the_same_match():
 def test_a_row_of_totals_is_no_job(read_jobs):
     with pytest.raises(InputError, match="row 5, column job: this is the sum"):
         read_jobs(JOBS + "Total,10\n")
+
+
+def test_what_is_ignored_but_looks_meant_gets_a_warning(tmp_path):
+    def change(sheet):
+        sheet["F2"], sheet["F3"], sheet["D4"] = "Handover", date(2027, 3, 1), 30
+        sheet["D4"].number_format = "yyyy-mm-dd"
+        sheet.parent.create_sheet("Shutdowns").append(["part", "interval", "supply"])
+
+    problem = read(workbook(tmp_path / "p.xlsx", change))
+    assert [(warning.sheet, warning.column) for warning in problem.warnings] == [
+        ("Shutdowns", None),
+        ("JOBS", "Handover"),
+    ]
+    assert problem.jobs[1].start == 30

@@ -158,3 +158,18 @@ def test_thinning_drops_what_adds_least_but_keeps_landmarks():
     points = np.array([[0, 10], [1, 9.9], [4, 4], [4.1, 3.95], [10, 0]])
     assert thinned(points, 3, np.array([0, 4]), pace=0).tolist() == [0, 2, 4]
     assert thinned(points, 3, np.array([0, 4, 1]), pace=0).tolist() == [0, 1, 4]
+
+
+def test_the_balanced_edge_of_the_front_is_explored():
+    result = solve(moschedule.read(PROBLEMS / "starter.yaml"), generations=30)
+    assert result.front.query("proximity == 0")["makespan"].min() <= 55
+
+
+def test_frozen_jobs_with_blank_teams_get_free_ones():
+    jobs = [
+        {"job": "a", "duration": 5, "start": 0},
+        {"job": "b", "duration": 5, "start": 1, "teams": "A"},
+        {"job": "c", "duration": 5, "start": 4, "team": "B", "pinned": True},
+    ]
+    result = solve(from_tables(teams=["A", "B", "C"], freeze=3, jobs=jobs), generations=1)
+    assert result.plan(1).to_frame()["team"].tolist() == ["C", "A", "B"]

@@ -73,5 +73,10 @@ def likely_slips(problem: Problem) -> Iterator[str]:
         yield f"these jobs use no parts, though others do: {listed(idle)}"
     elif problem.parts and not users:
         yield "no job uses any part: name each job or its type in the 'module' column of bom"
+    if problem.tolerance >= 1 and problem.proximity != "multiset":
+        yield (
+            f"a tolerance of {problem.tolerance:g} means {problem.tolerance:.0%}; for 5%, write "
+            "0.05 or 5%"
+        )
     if problem.proximity != "overload" and any(part.buffer for part in problem.parts):
         yield f"buffers do not enter the '{problem.proximity}' measure, only 'overload'"

@@ -63,6 +63,8 @@ TABLES = {
         synonyms={
             **dict.fromkeys(("predecessor", "predecessors", "depends_on"), "after"),
             **dict.fromkeys(("due", "due_date"), "due_to"),
+            **dict.fromkeys(("finish_by", "latest_finish"), "deadline"),
+            "crew": "team",
             **dict.fromkeys(("pin", "fixed", "locked"), "pinned"),
             **dict.fromkeys(("earliest_start", "not_before"), "release"),
             **dict.fromkeys(("baseline_start", "planned_start"), "start"),

@@ -1,6 +1,7 @@
 """Finds the settings in a workbook's sheet, in any of the ways that people lay them out."""
 
 from collections.abc import Iterator, Sequence
+from datetime import date
 
 from moschedule.files.problems.schema import SETTINGS
 from moschedule.files.tables.grid import Cell, Grid, is_blank, key_of
@@ -17,7 +18,14 @@ def setting_entries(grid: Grid) -> list[Entry]:
 def listed_values(grid: Grid, setting: str) -> list[Cell]:
     """A list with a sheet of its own, below a header if there is one."""
     firsts = [next(cell for cell in cells if not is_blank(cell)) for _, cells in grid.rows]
-    titles = (setting, setting[:-1], "name", "date")
+    titles = (
+        setting,
+        setting[:-1],
+        f"{setting[:-1]}_name",
+        f"{setting[:-1]}_names",
+        "name",
+        "date",
+    )
     headers = [index for index, cell in enumerate(firsts[:10]) if key_of(cell) in titles]
     return firsts[headers[0] + 1 :] if headers else firsts
 
@@ -47,6 +55,9 @@ def _entries(grid: Grid) -> Iterator[Entry]:
 
 def _down(rows: Sequence[tuple[int, Sequence[Cell]]], name: int, values: slice) -> Iterator[Entry]:
     for number, cells in rows:
-        title, (value, *more) = (*cells[name:], None)[0], (*cells[values], None)
+        title, value = next(iter(cells[name:]), None), next(iter(cells[values]), None)
+        more = list(cells[values][1:])
+        if key_of(title) == "holidays" and values.stop:  # further dates, typed over the note
+            more += [cell for cell in cells[values.stop :] if isinstance(cell, date)]
         is_list = key_of(title) in _LISTS and not all(map(is_blank, more))
         yield number, title, [value, *more] if is_list else value

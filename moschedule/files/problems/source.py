@@ -11,7 +11,7 @@ from moschedule.files.tables.documents import read_document
 from moschedule.files.tables.findings import Findings
 from moschedule.files.tables.frames import grid_from, plain
 from moschedule.files.tables.grid import Cell, Grid, as_text, is_blank, key_of
-from moschedule.files.tables.header import misspelling_of
+from moschedule.files.tables.header import has_header, misspelling_of
 from moschedule.files.tables.opening import open_table
 from moschedule.files.tables.workbook import Workbook, is_workbook
 from moschedule.files.versions import refuse_newer
@@ -105,6 +105,9 @@ def _from_workbook(source: Source, book: Workbook, findings: Findings) -> None:
             sheets[key] = sheet
         elif (guess := misspelling_of(key, known)) and guess not in map(key_of, book.sheets):
             findings.error(replace(place, message=f"unknown sheet; did you mean '{guess}'?"))
+        elif table := _table_like(book, sheet):
+            message = f"this sheet is ignored, though it looks like a table; only '{table}' is read"
+            findings.warnings.append(replace(place, message=message))
     if "jobs" not in sheets:
         message = f"there is no sheet 'jobs'; the sheets are {listed(book.sheets, 12)}"
         findings.error(replace(source.place, message=message))
@@ -126,3 +129,12 @@ def _fill_settings(source: Source, grid: Grid, findings: Findings) -> None:
             refuse_newer(value, FORMAT, replace(grid.place, row=number))
     for number, title, value in entries:
         source.set(title, value, replace(grid.place, row=number), findings)
+
+
+def _table_like(book: Workbook, sheet: str) -> str | None:
+    """The table whose columns an unknown sheet has, such as "supply" for a sheet "Shutdowns"."""
+    grid = book.top_of(sheet)
+    fitting = [
+        name for name, layout in TABLES.items() if name != "jobs" and has_header(grid, layout)
+    ]
+    return max(fitting, key=lambda name: len(TABLES[name].required), default=None)

@@ -19,6 +19,9 @@ def grid_from(table: Any, place: Finding, known: Sequence[str]) -> Grid:
         within_bound("cells in a file", table.size, place)
         if key_of(table.index.name) in known and table.index.name not in table.columns:
             table = table.reset_index()
+        for index in np.flatnonzero(table.dtypes == np.float32):  # or 0.1 would be 0.100000001
+            table = table.copy()
+            table.isetitem(index, table.iloc[:, index].astype(str).astype(float))
         body = [list(map(plain, row)) for row in table.itertuples(index=False, name=None)]
         return Grid(place, list(enumerate([list(table.columns), *body])))
     if not isinstance(table, list | tuple):

@@ -3,8 +3,10 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
+from itertools import islice
 
 from moschedule.files.bounds import within_bound
+from moschedule.files.tables.dates import parse_date
 from moschedule.files.tables.findings import Findings
 from moschedule.files.tables.grid import Cell, Grid, Unreadable, as_text, is_blank, key_of
 from moschedule.files.tables.numbers import readings
@@ -38,6 +40,11 @@ def header_index(grid: Grid, layout: Layout) -> int | None:
     return known.index(max(known)) if any(known) else None
 
 
+def has_header(grid: Grid, layout: Layout) -> bool:
+    top = header_index(grid, layout)
+    return top is not None and set(map(key_of, grid.rows[top][1])).issuperset(layout.required)
+
+
 def find_columns(grid: Grid, layout: Layout, findings: Findings) -> tuple[int, dict[str, int]]:
     """The header's index among the rows, and each known column's position."""
     top = header_index(grid, layout)
@@ -65,11 +72,12 @@ def find_columns(grid: Grid, layout: Layout, findings: Findings) -> tuple[int, d
 
     for index in others:
         body = (cells[index] for _, cells in grid.rows[top + 1 :] if index < len(cells))
-        filled = [] if layout.quantities is None else [cell for cell in body if not is_blank(cell)]
+        filled = list(islice((cell for cell in body if not is_blank(cell)), 100))
+        at = replace(place, column=as_text(header[index]) or str(index + 1))
         if fault := _fault(header[index], filled, layout, columns):
-            findings.error(
-                replace(place, message=fault, column=as_text(header[index]) or str(index + 1))
-            )
+            findings.error(replace(at, message=fault))
+        elif filled and not layout.lenient and all(map(_is_date, filled)):
+            findings.warnings.append(replace(at, message="this column of dates is ignored"))
     if missing := [name for name in layout.required if name not in columns]:
         found = listed([as_text(cell)[:30] for cell in header if not is_blank(cell)], 12)
         message = f"the column '{missing[0]}' is missing; the header has: {found}"
@@ -84,8 +92,8 @@ def misspelling_of(key: str, known: Sequence[str]) -> str | None:
 def _fault(title: Cell, cells: list[Cell], layout: Layout, columns: dict[str, int]) -> str | None:
     """Why an unknown column cannot simply be ignored."""
     text, key = as_text(title), key_of(title)
-    if cells and 2 * sum(map(_is_number, cells)) >= len(cells):
-        cause = unknown("part", text, layout.quantities or ()) if text else "it has no header"
+    if layout.quantities is not None and cells and 2 * sum(map(_is_number, cells)) >= len(cells):
+        cause = unknown("part", text, layout.quantities) if text else "it has no header"
         return f"a column of numbers must be a declared part: {cause}"
     if layout.lenient:
         return None
@@ -94,7 +102,7 @@ def _fault(title: Cell, cells: list[Cell], layout: Layout, columns: dict[str, in
     guess = misspelling_of(key, list(layout.notes)) or next(
         # "Release date" is the release, but "team notes" beside "team" is a note.
         (name for name in absent if words.startswith(f"_{name}_") and name[:-1] not in columns),
-        layout.synonyms.get(key) if layout.synonyms.get(key) in absent else None,
+        layout.synonyms.get(key),
     )
     if guess:
         return f"unknown column '{text}'; did you mean '{guess}'? If it is a note, name it 'note'"
@@ -103,3 +111,10 @@ def _fault(title: Cell, cells: list[Cell], layout: Layout, columns: dict[str, in
 
 def _is_number(cell: Cell) -> bool:
     return isinstance(cell, int | float | Unreadable) or bool(readings(as_text(cell)))
+
+
+def _is_date(cell: Cell) -> bool:
+    try:
+        return parse_date(cell) is not None
+    except ValueError:
+        return True  # written like a date, if not a clear one

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from moschedule.files.tables.delimited import read_csv
 from moschedule.files.tables.grid import Grid, key_of
-from moschedule.files.tables.header import Layout, header_index
+from moschedule.files.tables.header import Layout, has_header
 from moschedule.files.tables.workbook import Workbook, is_workbook
 from moschedule.model.errors import Finding, InputError, listed
 
@@ -16,13 +16,8 @@ def open_table(path: Path, name: str, layout: Layout, warnings: list[Finding]) -
     book = Workbook(path)
     sheets = [sheet for sheet in book.sheets if key_of(sheet) == name] or book.sheets
     grids = [book.grid(sheet) for sheet in sheets]
-    fitting = [grid for grid in grids if len(grids) == 1 or _fits(grid, layout)]
+    fitting = [grid for grid in grids if len(grids) == 1 or has_header(grid, layout)]
     if len(fitting) != 1:
         message = f"name the sheet to read '{name}'; the sheets are {listed(book.sheets)}"
         raise InputError(Finding(message, str(path)))
     return fitting[0]
-
-
-def _fits(grid: Grid, layout: Layout) -> bool:
-    top = header_index(grid, layout)
-    return top is not None and set(map(key_of, grid.rows[top][1])).issuperset(layout.required)

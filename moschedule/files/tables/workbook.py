@@ -6,7 +6,9 @@ import warnings
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
+from datetime import datetime
 from functools import cached_property
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -38,6 +40,15 @@ class Workbook:
             within_bound("bytes in a workbook once unpacked", unpacked, Finding("", self._file))
             self._formulas = self._open(data_only=False)
             self.sheets: list[str] = [sheet.title for sheet in self._formulas.worksheets]
+
+    def top_of(self, sheet: str) -> Grid:
+        """A glance at the first rows, without the values of formulas."""
+        with self._guarded():
+            rows = islice(self._rows(self._formulas, sheet), 20)
+            return Grid(
+                Finding("", self._file, sheet),
+                [(number, list(map(_value, row))) for number, row in rows],
+            )
 
     def grid(self, sheet: str) -> Grid:
         place = Finding("", self._file, sheet)
@@ -126,4 +137,8 @@ def _value(cell: Any) -> Cell:
         return Unreadable(f"the cell holds the spreadsheet error {cell.value}")
     if type(cell.value) is int and re.fullmatch("00+", cell.number_format or ""):
         return str(cell.value).zfill(len(cell.number_format))  # 7 shown as 007
+    if isinstance(cell.value, datetime) and cell.value.year < 1950:
+        from openpyxl.utils.datetime import to_excel
+
+        return to_excel(cell.value)  # a plain number, typed into a cell formatted for dates
     return cell.value

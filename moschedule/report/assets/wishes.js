@@ -30,10 +30,13 @@ function commandFor(state) {
   return ["moschedule pick RUN", ...flags].join(" ");
 }
 
-function verdictOn({ allowed, order, kind, nearest }) {
+function verdictOn({ allowed, order, kind, nearest }, state) {
   if (!allowed.length) return `No plan meets these limits. The nearest is plan ${nearest + 1}.`;
   const meet = allowed.length < allRows.length ? `${allowed.length} of ${allRows.length} plans meet the limits. ` : "";
-  return `${meet}Plan ${order[0] + 1} ranks first of ${kind ? `the ${order.length} ${kind}` : order.length}.`;
+  const among = kind ? `the ${order.length} ${kind}` : order.length;
+  const opened = "proximity" in state.weights && !("proximity" in state.typed);
+  const caution = opened ? " A weight on balance lets unbalanced plans compete; a limit keeps them out." : "";
+  return `${meet}Plan ${order[0] + 1} ranks first of ${among}.${caution}`;
 }
 
 function fillWishes(state, choice) {
@@ -52,7 +55,7 @@ function fillWishes(state, choice) {
     }
   }
   $("#rule").value = state.rule;
-  $("#verdict").textContent = verdictOn(choice);
+  $("#verdict").textContent = verdictOn(choice, state);
   $("#command").textContent = commandFor(state);
 }
 
