@@ -25,11 +25,15 @@ from moschedule.report.style import (
 
 
 def default_axes(result: Result) -> tuple[str, str, str | None]:
-    """(x, y, colour). Balance is the colour, as it also decides what is dimmed."""
-    names = list(result.objectives)
-    if {"makespan", "proximity", "cost"} <= set(names):
-        return "makespan", "cost", "proximity"
-    return names[0], names[min(1, len(names) - 1)], names[2] if len(names) > 2 else None
+    """(x, y, colour). Balance is the colour, unless an axis would then show a constant."""
+    front, many = result.front, len(result.objectives) > 2
+    names = sorted(
+        result.objectives,
+        key=lambda name: (front[name].nunique() == 1, many and name == "proximity"),
+    )
+    if many and "proximity" in names[3:]:
+        names.insert(2, "proximity")
+    return names[0], names[min(1, len(names) - 1)], names[2] if many else None
 
 
 def worse_balanced(result: Result) -> Bools:

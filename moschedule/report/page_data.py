@@ -117,9 +117,9 @@ def _packed(table: ArrayLike, kind: str) -> dict[str, str]:
 
 
 def _emptied(figure: go.Figure) -> dict[str, Any]:
-    """The figure's look without its data, but for the baseline's outline, which never changes."""
+    """The figure's look without its data."""
     plain = figure.to_plotly_json()
     for trace in plain["data"]:
-        for key in _FILLED_BY_PAGE if trace["meta"] != "outline" else ():
+        for key in _FILLED_BY_PAGE:
             trace.pop(key, None)
     return dict(plain)

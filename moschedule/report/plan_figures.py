@@ -49,22 +49,17 @@ def gantt_figure(plan: Plan) -> go.Figure:
         range=[teams - 0.4, -0.6], showgrid=False, **_name_ticks(problem.teams, 120)
     )
 
-    agreed = (columns.start != NONE) & (columns.team != NONE)
-    left, team = start_positions(clock, columns.start[agreed]), columns.team[agreed]
-    right, gap = (
-        end_positions(clock, (columns.start + columns.duration)[agreed]),
-        np.full(len(team), np.nan),
-    )
-    figure.add_scatter(
-        x=np.column_stack([left, right, right, left, left, gap]).ravel(),
-        y=(team[:, None] + np.array([-0.4, -0.4, 0.4, 0.4, -0.4, np.nan])).ravel(),
-        mode="lines",
-        line={"color": GREY, "width": 1 if len(team) <= MOST_LABELLED_JOBS else 0.5},
-        hoverinfo="skip",
-        name="Baseline",
-        meta="outline",
-        zorder=-1,
-    )
+    if outline := _baseline_outline(problem):
+        line = {"color": GREY, "width": 1 if len(problem.jobs) <= MOST_LABELLED_JOBS else 0.5}
+        figure.add_shape(
+            type="path",
+            path=outline,
+            line=line,
+            layer="below",
+            opacity=1,
+            name="Baseline",
+            showlegend=True,
+        )
     new = (columns.start == NONE) & problem.has_baseline
     kinds = np.select(
         [new, moved_jobs(plan), columns.pinned | columns.frozen], ["new", "moved", "held"], "kept"
@@ -210,6 +205,20 @@ def strain(plan: Plan) -> Floats:
     return (over / part_column(problem, "supply")).max(axis=0, initial=-np.inf)
 
 
+def _baseline_outline(problem: Problem) -> str:
+    """All its boxes as one path, which a browser draws much faster than a trace of as many."""
+    clock, columns = problem.clock, problem.columns
+    agreed = (columns.start != NONE) & (columns.team != NONE)
+    start, end = columns.start[agreed], (columns.start + columns.duration)[agreed]
+    sides = np.array([start_positions(clock, start), end_positions(clock, end)])
+    if clock.dated:
+        sides = sides.astype("datetime64[ms]").astype("datetime64[D]")
+    return "".join(
+        f"M{left},{team - 0.4:.1f}H{right}V{team + 0.4:.1f}H{left}Z"
+        for left, right, team in zip(*sides, columns.team[agreed], strict=True)
+    )
+
+
 def _overrun(balance: Balance) -> Floats:
     """Pieces short, or if negative, supply to spare. Demand that stock covers is 0."""
     return balance.shortage - np.maximum(balance.supply - balance.demand, 0)
@@ -241,4 +250,5 @@ def _name_ticks(names: tuple[str, ...], most: int) -> dict[str, Any]:
         "ticktext": [as_label(name, 15) for name in names[::every]],
         "tickfont": {"size": 12 if len(names) <= 30 else 9},
         "ticklabelstandoff": 4,
+        "ticklabeloverflow": "allow",  # or each label is measured on every redraw
     }

@@ -42,7 +42,7 @@ def assert_shows(page, result, number):
         figures |= {"demand": report.demand_figure(plan, part), "load": report.load_figure(plan)}
     for name, figure in figures.items():
         shown = traces(page, f"#first .{name}")
-        for trace in (trace for trace in figure.data if trace.meta != "outline" and len(trace.x)):
+        for trace in (trace for trace in figure.data if len(trace.x)):
             for key in (
                 key for key in ("x", "y", "z", "base") if key in trace and trace[key] is not None
             ):
