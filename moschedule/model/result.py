@@ -11,6 +11,7 @@ from moschedule.model.errors import InputError
 from moschedule.model.evaluation import Evaluation, evaluate
 from moschedule.model.plan import Plan
 from moschedule.model.problem import Problem
+from moschedule.model.wording import counted
 
 
 @dataclass(frozen=True)
@@ -52,7 +53,7 @@ class Result:
             f"  {name}: {self.front[name].min():g} to {self.front[name].max():g}"
             for name in self.objectives
         )
-        title = f"{len(self)} plans for {self.problem.name!r} in {self.effort.seconds:.1f} s"
+        title = f"{counted(len(self), 'plan')} for {self.problem.name!r}"
         return "\n".join([title, *ranges])
 
     @property
