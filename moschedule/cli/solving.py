@@ -42,6 +42,7 @@ def solve(
 ) -> None:
     """Find the trade-offs, write a run folder with its report, and print a short list of plans."""
     from moschedule.files.pairs import parse_limits
+    from moschedule.files.problems.source import name_of
     from moschedule.files.runs import check_run_folder, numbered_folder
     from moschedule.files.tables.rows import Style
     from moschedule.search.configuration import overridden
@@ -62,10 +63,9 @@ def solve(
         _configured(config), {key: value for key, value in flags.items() if value is not None}
     )
     settings_from(settings)
-    source = problem_path.resolve()
-    stem = re.sub(r"[^\w.-]+", "-", source.parent.name if source.stem == "problem" else source.stem)
+    stem = re.sub(r"[^\w.-]+", "-", name_of(problem_path))
     is_new = out is None or not out.exists()
-    folder = out or numbered_folder(stem[:60] or "run")
+    folder = out or numbered_folder(stem[:60])
     try:
         check_run_folder(folder, force, (*problem.sources, *([config] if config else [])))
         with progress_bar("Searching") as progress:
@@ -132,7 +132,7 @@ def _say_short_list(result: "Result") -> None:
         else []
     )
     say_table(
-        ["", "Plan", *(label(problem, name) for name in names)],
+        ["", "Plan", *(f"{label(problem, name)}\n({name})" for name in names)],
         [
             (title, number, *(shown(problem, name, values[name]) for name in names))
             for title, number, values, _ in (*baseline, *entries)

@@ -72,7 +72,7 @@ def progress_bar(title: str) -> Iterator[Callable[[Any], None]]:
             if progress.compiling:
                 console.print(
                     "Compiling the search for this machine. This happens once, and takes "
-                    "about half a minute.",
+                    "up to half a minute.",
                     soft_wrap=True,
                     highlight=False,
                 )

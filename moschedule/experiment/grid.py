@@ -13,7 +13,7 @@ from typing import Any
 from moschedule.experiment.scenarios import with_scenario
 from moschedule.files.bounds import within_bound
 from moschedule.files.problems.reading import read
-from moschedule.files.problems.source import file_in
+from moschedule.files.problems.source import file_in, name_of
 from moschedule.files.problems.writing import problem_files
 from moschedule.files.tables.findings import Findings
 from moschedule.files.tables.rows import Row, Style, split_list
@@ -170,11 +170,7 @@ def _problems(cell: Any, place: Finding, folder: Path, findings: Findings) -> di
         findings.error(replace(place, message="problems: give a list of problem files or folders"))
         return {}
     files = [file_in(folder, path) for path in paths]
-    stems = [
-        file.resolve().parent.name if file.stem == "problem" else file.resolve().stem
-        for file in files
-    ]
-    names = list(cell) if isinstance(cell, dict) else stems
+    names = list(cell if isinstance(cell, dict) else map(name_of, files))
     _refuse_alike(names, place, findings)
     problems = {}
     for name, file in zip(names, files, strict=True):

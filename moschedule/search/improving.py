@@ -28,7 +28,7 @@ def improve(
     genomes: Ints,
     tasks: list[Task],
     rng: np.random.Generator,
-    parallel: bool = True,
+    quick: bool = False,
 ) -> Ints:
     """`genomes`, with each task's result in its row."""
     known = problem.archive.values / problem.to_user[problem.columns]
@@ -51,7 +51,7 @@ def improve(
         return [(problem.scored(work, plan), plan) for plan in (problem.placed(work), *found)]
 
     seeds = rng.integers(2**63, size=len(tasks)).tolist()
-    results = problem.each(run, zip(tasks, seeds, strict=True), parallel)
+    results = problem.threads.map(run, zip(tasks, seeds, strict=True), quick)
     problem.record(
         np.array([terms for result in results for terms, _ in result]),
         [plan for result in results for _, plan in result],

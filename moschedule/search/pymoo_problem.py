@@ -1,11 +1,9 @@
 """A Problem as pymoo sees it: genomes in, objectives and constraints out."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from datetime import date
-from queue import Empty, SimpleQueue
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple
 
 import numpy as np
 from pymoo.core.problem import Problem as PymooProblem
@@ -25,9 +23,8 @@ from moschedule.search.kernels.layout import LATE, MAKESPAN, TERMS, Table, Work
 from moschedule.search.kernels.scoring import score
 from moschedule.search.landmarks import landmarks
 from moschedule.search.settings import settings_from
+from moschedule.search.threads import Threads
 from moschedule.search.units import units_of
-
-Outcome = TypeVar("Outcome")
 
 NO_CAP = 1e15
 _ARCHIVED_JOBS = 10_000_000  # plans x jobs, which bounds the archive's memory
@@ -84,15 +81,14 @@ class SchedulingProblem(PymooProblem):
         self.limits[self.limited] = np.array([0, *problem.limits.values()]) + EPSILON
         self.limits = np.minimum(self.limits / self.to_user, NO_CAP)
         self.instance.terms["limit"], self.instance.terms["cap"] = self.limits, NO_CAP
-
         self.instance.terms["toll"] = self.units / 20
 
         jobs, anchor = len(problem.jobs), self.instance.jobs["anchor"]
-        self.max_plans, self.workers, self.moves = max_plans, workers or available_cores(), 0
+        self.max_plans = max_plans
+        self.threads = Threads(self.instance, workers or available_cores())
         capacity = max(max_plans * 4 // 3 + 2, min(5000, _ARCHIVED_JOBS // jobs))
         self.archive = Archive(len(self.columns), capacity, landmarks(problem))
         self.nearest: Attempt | None = None
-        self._idle: list[Work] = []
         last_start = self.instance.jobs["latest"] - self.instance.jobs["duration"]
         super().__init__(
             n_var=3 * jobs,
@@ -114,11 +110,14 @@ class SchedulingProblem(PymooProblem):
         plan = plan.on(self.problem)
         if (plan.start == NONE).any() or (plan.team == NONE).any():
             raise InputError("only a plan that gives every job a team and a start has a genome")
+        if plan.end.max() > (horizon := self.instance.setup["horizon"]):
+            last = self.problem.clock.show_end(horizon)
+            raise InputError(f"this plan ends after the search's horizon, {last}")
         return self.genome_of(np.array([plan.start, plan.team]))
 
     def decode(self, genome: Ints) -> Plan:
         """The plan of a genome. It keeps every rule, except perhaps deadlines."""
-        [placed] = self.each(
+        [placed] = self.threads.map(
             lambda work, row: self.placed(self.loaded(work, row)), self.checked([genome])
         )
         return self.plan_of(placed)
@@ -164,33 +163,6 @@ class SchedulingProblem(PymooProblem):
             whole[row, :jobs] = np.argsort(genomes[row, :jobs], kind="stable")  # as random keys
         return whole
 
-    def each(
-        self, task: Callable[[Work, Any], Outcome], items: Iterable[Any], parallel: bool = True
-    ) -> list[Outcome]:
-        """`task(work, item)` for every item, on all workers, with results in the items' order."""
-        queue: SimpleQueue[tuple[int, Any]] = SimpleQueue()
-        for entry in enumerate(items):
-            queue.put(entry)
-        results: list[Any] = [None] * queue.qsize()
-
-        def drain(work: Work) -> None:
-            while True:
-                try:
-                    index, item = queue.get_nowait()
-                except Empty:
-                    return
-                results[index] = task(work, item)
-
-        threads = max(1, min(self.workers if parallel else 1, len(results)))
-        self._idle += [self.instance.new_work() for _ in range(threads - len(self._idle))]
-        if threads == 1:
-            drain(self._idle[0])
-        else:
-            with ThreadPoolExecutor(threads) as pool:
-                list(pool.map(drain, self._idle[:threads]))
-        self.moves = sum(int(work.tally["moves"][0]) for work in self._idle)
-        return results
-
     def survey(self, genomes: Ints) -> tuple[Floats, list[Table]]:
         """Each genome's terms and plan."""
 
@@ -198,7 +170,7 @@ class SchedulingProblem(PymooProblem):
             score(self.loaded(work, genome))
             return work.terms["value"].copy(), self.placed(work)
 
-        results = self.each(task, genomes, self.worth_threads)
+        results = self.threads.map(task, genomes, quick=True)
         return np.array([terms for terms, _ in results]), [placed for _, placed in results]
 
     def record(self, terms: Floats, plans: list[Table]) -> None:
@@ -211,11 +183,6 @@ class SchedulingProblem(PymooProblem):
         )
         if self.nearest is None or miss.min() < self.nearest.miss:
             self.nearest = Attempt(float(miss.min()), terms[miss.argmin()], plans[miss.argmin()])
-
-    @property
-    def worth_threads(self) -> bool:
-        """Whether one pass over a plan takes longer than handing it to a thread."""
-        return len(self.problem.jobs) >= 300
 
     @property
     def stopped(self) -> bool:

@@ -38,7 +38,7 @@ class RuleRepair(_SeededRepair):
         def repaired(work: Any, genome: Ints) -> Ints:
             return problem.genome_of(problem.placed(problem.loaded(work, genome)))
 
-        return np.array(problem.each(repaired, genomes, problem.worth_threads))
+        return np.array(problem.threads.map(repaired, genomes, quick=True))
 
 
 class BalanceRepair(_SeededRepair):
@@ -126,7 +126,7 @@ class UndoRepair(_SeededRepair):
             )
             for row, terms in enumerate(problem.survey(genomes)[0])
         ]
-        return improve(problem, genomes, tasks, rng, problem.worth_threads)
+        return improve(problem, genomes, tasks, rng, quick=True)
 
 
 class RepairChain(Repair):

@@ -63,7 +63,11 @@ def solve(
             report(Progress(budget.share_spent, len(search.archive)))
 
     effort = Effort(
-        budget.generations, round(budget.seconds, 3), search.moves, budget.stopped, tuple(history)
+        budget.generations,
+        round(budget.seconds, 3),
+        search.threads.moves,
+        budget.stopped,
+        tuple(history),
     )
     return _result(search, chosen, effort)
 
@@ -73,7 +77,10 @@ def _snapshot(search: SchedulingProblem, budget: Budget) -> Snapshot:
     ends = values.argmin(axis=0) if len(values) else np.empty(0, dtype=np.int64)
     points = values[thinned(values, _SNAPSHOT_POINTS, ends, pace=0.3)].round(6).tolist()
     return Snapshot(
-        budget.generations, round(budget.seconds, 3), search.moves, tuple(map(tuple, points))
+        budget.generations,
+        round(budget.seconds, 3),
+        search.threads.moves,
+        tuple(map(tuple, points)),
     )
 
 
@@ -97,7 +104,7 @@ def _result(search: SchedulingProblem, settings: Settings, effort: Effort) -> Re
         problem,
         tuple(valid[row][0] for row in rows),
         tuple(valid[row][1] for row in rows),
-        used.model_dump(mode="json") | {"workers": search.workers},
+        used.model_dump(mode="json") | {"workers": search.threads.count},
         effort,
     )
 

@@ -1,5 +1,6 @@
 """Opens a problem's container: a YAML or JSON file, a folder, a workbook, or Python values."""
 
+import os
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -52,8 +53,7 @@ def open_source(path: Path, findings: Findings) -> Source:
     if path.suffix.lower() in (".csv", ".tsv") and path.exists():
         message = "a CSV file is one table; give the problem.yaml that names it, or a workbook"
         raise InputError(Finding(message, str(path)))
-    name = path.resolve().parent.name if path.stem == "problem" else path.stem
-    source = Source(name or "problem", Finding("", str(path)), [path])
+    source = Source(name_of(path), Finding("", str(path)), [path])
     if is_workbook(path):
         _from_workbook(source, Workbook(path), findings)
     else:
@@ -85,6 +85,12 @@ def fill_source(
                 else:
                     inline = replace(source.place, table=key)
                     source.tables[key] = grid_from(value, inline, list(TABLES[key].notes))
+
+
+def name_of(path: Path) -> str:
+    """A problem's name by its file or folder. A problem.yaml is called after its folder."""
+    path = Path(os.path.abspath(path))  # noqa: PTH100 (`resolve` would follow links)
+    return (path.parent.name if path.stem == "problem" else path.stem) or "problem"
 
 
 def file_in(folder: Path, name: str | Path) -> Path:

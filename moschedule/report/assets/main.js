@@ -34,7 +34,11 @@ function writeFragment() {
     ...prefixed("limit.", state.typed),
     ...prefixed("weight.", state.weights),
   ];
-  history.replaceState(null, "", `#${new URLSearchParams(entries.filter(Boolean))}`);
+  try {
+    history.replaceState(null, "", `#${new URLSearchParams(entries.filter(Boolean))}`);
+  } catch {
+    // A mail program's preview may forbid it, and the page works without.
+  }
 }
 
 function rank() {
