@@ -1,4 +1,4 @@
-"""python -m benchmarks DATA: runs each suite in turn, and writes a table for each."""
+"""python -m benchmarks [DATA]: runs each suite in turn, and writes a table for each."""
 
 import argparse
 from pathlib import Path
@@ -30,7 +30,7 @@ def summary(suite: str, table: pd.DataFrame) -> pd.DataFrame:
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
-    parser.add_argument("data", type=Path, help="the folder that docs/benchmarks.md describes")
+    parser.add_argument("data", type=Path, nargs="?", help="holds psplib/ and orlib/")
     parser.add_argument("--only", nargs="+", choices=SUITES, default=list(SUITES))
     parser.add_argument("--cores", type=int, default=2)
     parser.add_argument("--scale", type=float, default=1.0, help="of every time limit, for a trial")
@@ -38,8 +38,12 @@ def main() -> None:
     options = parser.parse_args()
     options.out.mkdir(parents=True, exist_ok=True)
     for name in options.only:
+        data = [options.data] if name == "public_sets" else []
+        if data == [None]:
+            print("Skipping the public sets, as no folder of them was given.")
+            continue
         rows = []
-        for row in SUITES[name](options.data, options.cores, options.scale):
+        for row in SUITES[name](options.cores, options.scale, *data):
             print(*row.values(), sep="\t", flush=True)
             rows.append(row)
         table = pd.DataFrame(rows)

@@ -8,11 +8,12 @@ from pathlib import Path
 
 import yaml
 
+from benchmarks.cases import problem_of
 from benchmarks.fronts import Rows
 
 
-def experiments(data: Path, _: int, scale: float) -> Rows:
-    kope = str((data / "paper/kope").resolve())
+def experiments(_: int, scale: float) -> Rows:
+    kope = str(problem_of("kope"))
     twenty = {"problems": [kope], "seeds": 20, "generations": max(1, round(30 * scale))}
     thousand = {
         "problems": [kope],

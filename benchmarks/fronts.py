@@ -1,14 +1,13 @@
 """Whole fronts against the best known, and KOPE's proven optima."""
 
 from collections.abc import Iterable, Iterator
-from pathlib import Path
 from typing import Any
 
 import numpy as np
-import pandas as pd
 from scipy.stats import qmc
 
 import moschedule
+from benchmarks.cases import best_front_of, problem_of
 from benchmarks.peers.cpsat import BalanceModel, front_plans
 from benchmarks.peers.nsga2 import nsga2_plans
 from benchmarks.peers.paper import corrected_plans
@@ -21,10 +20,10 @@ Rows = Iterator[dict[str, Any]]
 
 SEEDS = range(5)
 _CASES = {
-    "paper/kope": 10,
-    "benchmarks/precast-30": 30,
-    "benchmarks/precast-100": 30,
-    "benchmarks/precast-1000": 120,
+    "kope": 10,
+    "precast-30": 30,
+    "precast-100": 30,
+    "precast-1000": 120,
 }
 _ABLATIONS = {
     "no local search": {"local_search": False},
@@ -33,15 +32,15 @@ _ABLATIONS = {
 _PROVEN = ((564, 0.1, 6.96), (600, 0.0, 9.62), (500, 0.05, 21.70))
 
 
-def fronts(data: Path, cores: int, scale: float) -> Rows:
-    for folder, seconds in _CASES.items():
-        best = pd.read_csv(data / folder / "best-front.csv").to_numpy()
-        problem = moschedule.read(data / folder)
+def fronts(cores: int, scale: float) -> Rows:
+    for case, seconds in _CASES.items():
+        best = best_front_of(case)
+        problem = moschedule.read(problem_of(case))
         for run, plans in _runs(problem, best, seconds * scale, cores):
             points = scored(problem, plans)
             balanced = points[points[:, 1] == 0, 2]
             yield {
-                "case": Path(folder).name,
+                "case": case,
                 "seconds": seconds * scale,
                 **run,
                 "hypervolume": round(Yardstick.of(best).hypervolume(points), 4),
@@ -50,8 +49,8 @@ def fronts(data: Path, cores: int, scale: float) -> Rows:
             }
 
 
-def proven_optima(data: Path, cores: int, scale: float) -> Rows:
-    problem = moschedule.read(data / "paper/kope")
+def proven_optima(cores: int, scale: float) -> Rows:
+    problem = moschedule.read(problem_of("kope"))
     model = BalanceModel(problem)
     for makespan, overload, optimum in _PROVEN:
         limits = {"makespan": makespan, "proximity": overload}

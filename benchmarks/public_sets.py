@@ -15,8 +15,7 @@ Peer = Callable[[Problem, float, int], Plan | None]
 Instances = Iterator[tuple[str, str, Problem, float]]  # set, name, problem, published value
 
 
-def public_sets(data: Path, cores: int, scale: float) -> Rows:
-    folder = data / "benchmarks"
+def public_sets(cores: int, scale: float, folder: Path) -> Rows:
     sources: list[tuple[Instances, Peer]] = [
         (_projects(folder / "psplib"), project_plan),
         (_common_due_dates(folder / "orlib"), machine_plan),

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 import moschedule
+from benchmarks.cases import problem_of
 from benchmarks.fronts import Rows
 from benchmarks.synthetic import programme
 from moschedule.search.warming import warm_up
@@ -16,16 +17,16 @@ from moschedule.search.warming import warm_up
 _SIZES = ((100, 8), (1000, 8), (10_000, 8), (1000, 64), (1000, 500), (10_000, 500))
 
 
-def scaling(_: Path, cores: int, scale: float) -> Rows:
+def scaling(cores: int, scale: float) -> Rows:
     for jobs, parts in _SIZES:
         yield _in_new_process(_one_size, jobs, parts, 10 * scale, cores)
 
 
-def whole_run(data: Path, cores: int, _: float) -> Rows:
+def whole_run(cores: int, _: float) -> Rows:
     """A default run of KOPE and of precast-1000, from reading the problem to using its report."""
-    for case in ("paper/kope", "benchmarks/precast-1000"):
+    for case in ("kope", "precast-1000"):
         with tempfile.TemporaryDirectory() as folder:
-            row = _in_new_process(_default_run, data / case, Path(folder), cores)
+            row = _in_new_process(_default_run, problem_of(case), Path(folder), cores)
             yield row | _browsed(Path(folder) / "report.html")
 
 

@@ -2,7 +2,8 @@
 
 To be fair to it: the evaluator is vectorised over the population, it pushes overlapping jobs
 apart rather than rejecting them, the first population lies around the baseline, all non-dominated
-plans are archived, and each core runs a population of its own.
+plans are archived, each core runs a population of its own, and mutation is stronger than the
+default, which did clearly worse on precast-100.
 """
 
 import time
@@ -103,7 +104,7 @@ def _island(problem: Problem, seconds: float, seed: int) -> list[Ints]:
         pop_size=_POPULATION,
         sampling=model.around_baseline(np.random.default_rng(seed)),
         crossover=SBX(eta=15, prob=0.9, vtype=float, repair=RoundingRepair()),
-        mutation=PM(eta=20, vtype=float, repair=RoundingRepair()),
+        mutation=PM(eta=8, prob_var=2 / model.n_var, vtype=float, repair=RoundingRepair()),
         eliminate_duplicates=GenomeDuplicates(),
     ).setup(model, seed=seed, termination=NoTermination())
     archive = Archive(3, 4000, lambda values: values.argmin(axis=0))
