@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 
 from moschedule.model.arrays import EPSILON
-from moschedule.model.changes import moved_jobs
 from moschedule.model.problem import Problem
 from moschedule.model.result import Result
 from moschedule.model.wording import counted, label, length_of_time, shown
@@ -21,7 +20,7 @@ def plan_sentence(result: Result, row: int) -> str:
         _windows(problem, values),
     ]
     if result.baseline:
-        moved, new = int(moved_jobs(result.plans[row]).sum()), len(result.baseline.unplaced)
+        moved, new = int(result.plans[row].moved.sum()), len(result.baseline.unplaced)
         agreed = counted(len(problem.jobs) - new, "job")
         parts.append(
             f"{moved} of {agreed} {'moves' if moved == 1 else 'move'}" if moved else "no job moves"

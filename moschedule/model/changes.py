@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from moschedule.model.arrays import DECIMALS, NONE, Bools
+from moschedule.model.arrays import DECIMALS, NONE
 from moschedule.model.evaluation import correction_costs
 from moschedule.model.plan import Plan
 from moschedule.model.wording import length_of_time
@@ -11,28 +11,24 @@ from moschedule.model.wording import length_of_time
 COLUMNS = ("job", "change", "old_team", "team", "old_start", "start", "shift", "cost")
 
 
-def moved_jobs(plan: Plan) -> Bools:
-    columns = plan.problem.columns
-    other_team = (columns.team != NONE) & (plan.team != columns.team)
-    return plan.placed & (columns.start != NONE) & ((plan.start != columns.start) | other_team)
-
-
 def changes_of(plan: Plan) -> pd.DataFrame:
     """A row per job that moves or is new, in order of start. Empty where there is no baseline."""
     problem, clock, costs = plan.problem, plan.problem.clock, correction_costs(plan)
     new = plan.placed & (problem.columns.start == NONE) & problem.has_baseline
     rows = []
-    for index in sorted(np.flatnonzero(moved_jobs(plan) | new), key=lambda job: plan.start[job]):
+    for index in sorted(np.flatnonzero(plan.moved | new), key=lambda job: plan.start[job]):
         job, start = problem.jobs[index], int(plan.start[index])
         team = None if plan.team[index] == NONE else problem.teams[plan.team[index]]
         old_start = shift = None
         words = ["new job"]
         if job.start is not None:
             old_start, shift = clock.show_start(job.start), clock.time(start - job.start)
-            words = [f"{length_of_time(clock, shift)} {'later' if shift > 0 else 'earlier'}"] * (
-                shift != 0
-            )
-            words += [f"team {job.team} to {team}"] * (job.team not in (None, team))
+            words = []
+            if shift:
+                way = "later" if shift > 0 else "earlier"
+                words.append(f"{length_of_time(clock, shift)} {way}")
+            if job.team not in (None, team):
+                words.append(f"team {job.team} to {team}")
         cost = round(float(costs[index]), DECIMALS)
         rows.append(
             (

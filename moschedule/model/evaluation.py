@@ -117,11 +117,10 @@ def correction_costs(plan: Plan) -> Floats:
     """Per job: `shift_cost * abs(shift)`, plus `team_cost` and `change_cost` where they apply."""
     columns = plan.problem.columns
     shift = np.abs(plan.start - columns.start) * plan.problem.clock.step
-    other_team = (columns.team != NONE) & (plan.team != columns.team)
     costs = (
         columns.shift_cost * shift
-        + columns.team_cost * other_team
-        + columns.change_cost * (other_team | (shift > 0))
+        + columns.team_cost * plan.other_team
+        + columns.change_cost * plan.moved
     )
     return np.where(plan.placed & (columns.start != NONE), costs, 0.0)
 

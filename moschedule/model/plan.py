@@ -42,6 +42,18 @@ class Plan:
         """Each job's end, and 0 for one that is not placed."""
         return np.where(self.placed, self.start + self.problem.columns.duration, 0)
 
+    @property
+    def other_team(self) -> Bools:
+        """Which jobs have left their baseline team. Filling in a blank one is no change."""
+        agreed = self.problem.columns.team
+        return (agreed != NONE) & (self.team != agreed)
+
+    @property
+    def moved(self) -> Bools:
+        """Which jobs differ from the baseline in start or team. A new job has not moved."""
+        agreed = self.problem.columns.start
+        return self.placed & (agreed != NONE) & ((self.start != agreed) | self.other_team)
+
     def on(self, problem: Problem) -> "Plan":
         """This plan for another problem on the same time axis, matching jobs and teams by name."""
         if problem is self.problem:

@@ -99,9 +99,7 @@ def _order(plan: Plan) -> Iterator[Violation]:
 
 def _moved(plan: Plan) -> Iterator[Violation]:
     columns, clock, freeze = plan.problem.columns, plan.problem.clock, plan.problem.freeze or 0
-    other_team = (columns.team != NONE) & (plan.team != columns.team)
-    moved = plan.placed & ((plan.start != columns.start) | other_team)
-    for job in np.flatnonzero(moved & (columns.pinned | columns.frozen)):
+    for job in np.flatnonzero(plan.moved & (columns.pinned | columns.frozen)):
         team = plan.problem.jobs[job].team
         place = f"{clock.show_start(columns.start[job])}" + (f" on team {team}" if team else "")
         if columns.frozen[job]:

@@ -68,7 +68,6 @@ def page_data(result: Result) -> dict[str, Any]:
         "tolerance": problem.tolerance,
         "step": clock.step,
         "days": clock.days(np.arange(last + 1)).astype(np.int64).tolist() if clock.dated else None,
-        "last": last,
         "teams": problem.teams,
         "mostLabelledJobs": MOST_LABELLED_JOBS,
         "jobs": {

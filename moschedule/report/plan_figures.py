@@ -7,7 +7,6 @@ import plotly.graph_objects as go
 
 from moschedule.model.arrays import NONE, Floats
 from moschedule.model.balance import Balance, part_column
-from moschedule.model.changes import moved_jobs
 from moschedule.model.errors import InputError, unknown
 from moschedule.model.evaluation import Evaluation, evaluate
 from moschedule.model.plan import Plan
@@ -62,7 +61,7 @@ def gantt_figure(plan: Plan) -> go.Figure:
         )
     new = (columns.start == NONE) & problem.has_baseline
     kinds = np.select(
-        [new, moved_jobs(plan), columns.pinned | columns.frozen], ["new", "moved", "held"], "kept"
+        [new, plan.moved, columns.pinned | columns.frozen], ["new", "moved", "held"], "kept"
     )
     for kind, (name, colour, pattern) in _KINDS.items():
         jobs = np.flatnonzero((kinds == kind) & plan.placed & (plan.team != NONE))

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from moschedule.model.arrays import NONE, Floats, Ints
+from moschedule.model.arrays import NEVER, NONE, Floats, Ints
 from moschedule.model.balance import counted_intervals, effective_supply, empty_below, part_column
 from moschedule.model.freedom import Freedom
 from moschedule.model.plan import Plan
@@ -141,7 +141,7 @@ def _jobs(
     )
     windowed = bool(set(OBJECTIVES[layout.WINDOWS :]) & set(watched))
     jobs["due_from"], jobs["due_to"] = (
-        (columns.due_from, columns.due_to) if windowed else (0, 2**40)
+        (columns.due_from, columns.due_to) if windowed else (0, NEVER)
     )
     jobs["team_cost"], jobs["change_cost"] = columns.team_cost, columns.change_cost
     for name in ("shift_cost", "early_cost", "late_cost"):

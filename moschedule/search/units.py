@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from moschedule.model.arrays import NONE, Floats
+from moschedule.model.arrays import NEVER, NONE, Floats
 from moschedule.model.balance import part_column
 from moschedule.model.problem import Problem
 from moschedule.search.instance import Instance, part_scales
@@ -16,7 +16,7 @@ def units_of(problem: Problem, instance: Instance) -> Floats:
     cost = _typical(agreed["shift_cost"] * shift + agreed["change_cost"] + agreed["team_cost"] / 4)
     early, late = (
         jobs["early_cost"] * (jobs["due_from"] > 0),
-        jobs["late_cost"] * (jobs["due_to"] < 2**39),
+        jobs["late_cost"] * (jobs["due_to"] != NEVER),
     )
     window = _typical(np.maximum(early, late)) * shift * 5
     proximity = _typical(_proximity_per_step(problem)) * min(shift, int(instance.setup["stride"]))
