@@ -38,6 +38,7 @@ def test_the_weekly_guide(run):
             outputs.append(run(*shlex.split(line)[1:]))
     assert [status for status, _, _ in outputs] == [0, 0, 0, 0, 1, 0, 0, 0]
     assert "Library" in outputs[4][1]
+    assert re.search("after: Garages starts at .*, before Elm House ends", outputs[4][1])
     old, new = (pd.read_excel(name, index_col="job") for name in ("agreed.xlsx", "agreed-2.xlsx"))
     begun = old.index[old["start"].dt.date < date(2027, 1, 25)]
     assert "Elm House" in begun
