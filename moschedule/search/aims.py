@@ -68,7 +68,8 @@ class Chart:
         self._problem, self._rng, self._columns = problem, rng, problem.columns
         self._summed = IS_SUM[self._columns]
         known = problem.archive.values / problem.to_user[self._columns]
-        self.points = known if len(known) else children[:, self._columns]
+        # By column, as each child scans thousands of points in a few objectives.
+        self.points = np.asfortranarray(known if len(known) else children[:, self._columns])
         jobs = problem.instance.jobs
         shared_out = jobs["duration"][jobs["fixed"] == 0].sum() / len(problem.problem.teams)
         self._floor = np.zeros(TERMS)

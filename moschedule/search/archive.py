@@ -1,10 +1,10 @@
 """Every non-dominated plan seen, thinned by hypervolume when there are too many."""
 
 from collections.abc import Callable
+from itertools import compress
 
 import moocore
 import numpy as np
-import pandas as pd
 from scipy.spatial import KDTree
 
 from moschedule.model.arrays import DECIMALS, Bools, Floats, Ints
@@ -33,25 +33,21 @@ class Archive:
         self.plans += plans
         kept = nondominated(self.values)
         self.additions += int(kept[known:].sum())
-        self._keep(np.flatnonzero(kept))
+        self._keep(kept)
         if len(self) > self._capacity:
             self.thin(self._capacity * 3 // 4, pace=0.5)
 
     def thin(self, size: int, pace: float = 0.03) -> None:
-        self._keep(thinned(self.values, size, self._landmarks(self.values), pace))
+        rows = thinned(self.values, size, self._landmarks(self.values), pace)
+        self._keep(np.isin(np.arange(len(self)), rows))
 
-    def _keep(self, rows: Ints) -> None:
-        self.values, self.plans = self.values[rows], [self.plans[row] for row in rows.tolist()]
+    def _keep(self, kept: Bools) -> None:
+        self.values, self.plans = self.values[kept], list(compress(self.plans, kept.tolist()))
 
 
 def nondominated(values: Floats) -> Bools:
     """Which rows nothing dominates, and no earlier row equals."""
-    if values.shape[1] == 1:
-        return np.arange(len(values)) == values.argmin()
-    return (
-        moocore.is_nondominated(values, keep_weakly=True)
-        & ~pd.DataFrame(values).duplicated().to_numpy()
-    )
+    return moocore.is_nondominated(values)
 
 
 def thinned(values: Floats, size: int, landmarks: Ints, pace: float) -> Ints:

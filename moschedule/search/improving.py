@@ -1,5 +1,6 @@
 """Runs the compiled searches on a batch of children, and brings their finds to the archive."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -26,18 +27,19 @@ class Task:
 def improve(
     problem: SchedulingProblem,
     genomes: Ints,
-    tasks: list[Task],
+    tasks: Iterable[Task],
     rng: np.random.Generator,
     quick: bool = False,
 ) -> Ints:
     """`genomes`, with each task's result in its row."""
     known = problem.archive.values / problem.to_user[problem.columns]
 
-    def run(work: Work, item: tuple[Task, int]) -> list[tuple[Floats, Table]]:
-        task, seed = item
+    seeds = rng.integers(2**63, size=len(genomes))
+
+    def run(work: Work, task: Task) -> tuple[int, list[tuple[Floats, Table]]]:
         if problem.stopped:
-            return []
-        work.tally["random"] = seed
+            return task.row, []
+        work.tally["random"] = seeds[task.row]
         task.aim.impose(work)
         problem.loaded(work, task.genome)
         if isinstance(task.method, Cooling):
@@ -48,17 +50,17 @@ def improve(
         else:
             pack(work, task.method)
             found = []
-        return [(problem.scored(work, plan), plan) for plan in (problem.placed(work), *found)]
+        met = (problem.placed(work), *found)
+        return task.row, [(problem.scored(work, plan), plan) for plan in met]
 
-    seeds = rng.integers(2**63, size=len(tasks)).tolist()
-    results = problem.threads.map(run, zip(tasks, seeds, strict=True), quick)
+    results = problem.threads.map(run, tasks, len(genomes), quick)
     problem.record(
-        np.array([terms for result in results for terms, _ in result]),
-        [plan for result in results for _, plan in result],
+        np.array([terms for _, met in results for terms, _ in met]),
+        [plan for _, met in results for _, plan in met],
     )
-    for task, result in zip(tasks, results, strict=True):
-        if result:
-            genomes[task.row] = problem.genome_of(result[0][1])
+    for row, met in results:
+        if met:
+            genomes[row] = problem.genome_of(met[0][1])
     return genomes
 
 

@@ -117,10 +117,7 @@ class SchedulingProblem(PymooProblem):
 
     def decode(self, genome: Ints) -> Plan:
         """The plan of a genome. It keeps every rule, except perhaps deadlines."""
-        [placed] = self.threads.map(
-            lambda work, row: self.placed(self.loaded(work, row)), self.checked([genome])
-        )
-        return self.plan_of(placed)
+        return self.plan_of(self.survey(self.checked([genome]))[1][0])
 
     def front(self) -> list[Plan]:
         """The non-dominated valid plans met so far, thinned to `max_plans`."""
@@ -170,7 +167,7 @@ class SchedulingProblem(PymooProblem):
             score(self.loaded(work, genome))
             return work.terms["value"].copy(), self.placed(work)
 
-        results = self.threads.map(task, genomes, quick=True)
+        results = self.threads.map(task, genomes, len(genomes), quick=True)
         return np.array([terms for terms, _ in results]), [placed for _, placed in results]
 
     def record(self, terms: Floats, plans: list[Table]) -> None:

@@ -35,10 +35,7 @@ class RuleRepair(_SeededRepair):
     """Restores order, overlaps, releases, pins and teams, so that the genome is its plan's own."""
 
     def _repair(self, problem: SchedulingProblem, genomes: Ints, rng: np.random.Generator) -> Ints:
-        def repaired(work: Any, genome: Ints) -> Ints:
-            return problem.genome_of(problem.placed(problem.loaded(work, genome)))
-
-        return np.array(problem.threads.map(repaired, genomes, quick=True))
+        return np.array([problem.genome_of(placed) for placed in problem.survey(genomes)[1]])
 
 
 class BalanceRepair(_SeededRepair):
@@ -82,10 +79,10 @@ class LocalSearch(_SeededRepair):
     def _repair(self, problem: SchedulingProblem, genomes: Ints, rng: np.random.Generator) -> Ints:
         children = problem.survey(genomes)[0]
         chart = Chart(problem, children, rng)
-        tasks = [
+        tasks = (
             self._task(problem, chart, row, genomes[row], terms, rng)
             for row, terms in enumerate(children)
-        ]
+        )
         return improve(problem, genomes, tasks, rng)
 
     def _task(

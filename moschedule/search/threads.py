@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
-from queue import Empty, SimpleQueue
+from threading import Lock
 from typing import Any, TypeVar
 
 from moschedule.search.instance import Instance
@@ -23,28 +23,34 @@ class Threads:
         return sum(int(work.tally["moves"][0]) for work in self._scratch)
 
     def map(
-        self, task: Callable[[Work, Any], Outcome], items: Iterable[Any], quick: bool = False
+        self,
+        task: Callable[[Work, Any], Outcome],
+        items: Iterable[Any],
+        most: int,
+        quick: bool = False,
     ) -> list[Outcome]:
-        """`task(work, item)` for each item, in order. A `quick` task is one pass over a plan."""
-        queue: SimpleQueue[tuple[int, Any]] = SimpleQueue()
-        for entry in enumerate(items):
-            queue.put(entry)
-        results: list[Any] = [None] * queue.qsize()
+        """`task(work, item)` for each of at `most` so many items, in order.
+
+        A `quick` task is one pass over a plan. Items are drawn one at a time, so that a
+        generator's Python runs while the other threads compute.
+        """
+        entries, turn = enumerate(items), Lock()
+        results: dict[int, Outcome] = {}
 
         def drain(work: Work) -> None:
             while True:
-                try:
-                    index, item = queue.get_nowait()
-                except Empty:
+                with turn:
+                    entry = next(entries, None)
+                if entry is None:
                     return
-                results[index] = task(work, item)
+                results[entry[0]] = task(work, entry[1])
 
-        alone = quick and len(self._instance.jobs) < _JOBS_WORTH_A_THREAD
-        count = 1 if alone else max(1, min(self.count, len(results)))
+        count = 1 if quick and len(self._instance.jobs) < _JOBS_WORTH_A_THREAD else self.count
+        count = max(1, min(count, most))
         self._scratch += [self._instance.new_work() for _ in range(count - len(self._scratch))]
         if count == 1:
             drain(self._scratch[0])
         else:
             with ThreadPoolExecutor(count) as pool:
                 list(pool.map(drain, self._scratch[:count]))
-        return results
+        return [results[index] for index in range(len(results))]
