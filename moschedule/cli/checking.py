@@ -7,7 +7,7 @@ from typer import Argument, Exit
 
 import moschedule
 from moschedule.cli.options import Baseline, Freeze, Json, ProblemPath
-from moschedule.cli.terminal import say, say_json, say_table, warn
+from moschedule.cli.terminal import say, say_json, say_notes, say_table, warn
 
 if TYPE_CHECKING:
     from moschedule import Evaluation
@@ -42,8 +42,7 @@ def check(
             _say_imbalances(evaluation)
         say_objectives(evaluation)
         _say_rules(evaluation)
-        for notice in notices:
-            say(f"Note: {notice}.", "yellow")
+        say_notes(notices)
     if not evaluation.valid:
         raise Exit(1)
 
@@ -93,7 +92,7 @@ def _as_json(evaluation: "Evaluation") -> dict[str, Any]:
                 "proximity": float(balance.proximity[interval]),
                 **{
                     name: by_part(getattr(balance, name), interval)
-                    for name in ("demand", "supply", "shortage")
+                    for name in ("demand", "supply", "shortage", "frozen_shortage")
                 },
             }
             for interval in range(len(balance.demand) if problem.parts else 0)
@@ -108,7 +107,7 @@ def _as_json(evaluation: "Evaluation") -> dict[str, Any]:
             for found in imbalances(evaluation, evaluation.unbalanced)
         ],
         "shortage": {part: round(total, 9) for part, total in total_shortage(evaluation).items()},
-        "frozen_shortage": frozen_shortage(problem),
+        "frozen_shortage": frozen_shortage(evaluation),
     }
 
 
@@ -133,7 +132,8 @@ def _say_intervals(evaluation: "Evaluation") -> None:
 
     def cell(interval: int, part: int) -> str:
         supply = balance.supply[interval, part]
-        mark = "!" if balance.shortage[interval, part] > 1e-6 else ""
+        short = balance.demand[interval, part] > balance.available[interval, part] + 1e-6
+        mark = "!" if short else ""
         return (
             mark
             + pieces(balance.demand[interval, part])
@@ -182,11 +182,13 @@ def _say_imbalances(evaluation: "Evaluation") -> None:
             if found.shortage > 1e-9
             else f"{number(found.supply - found.demand, 1)} in surplus"
         )
+        begun = found.frozen_shortage
         users = ", ".join(f"{name} ({number(used, 1)})" for name, used in found.jobs)
         say(
             f"  {found.interval + 1} ({clock.interval_label(found.interval)}): {found.part} "
             f"is {gap}, "
             f"with demand {number(found.demand, 1)} and supply {number(found.supply, 1)}."
+            + (f" Another {number(begun, 1)} are put down to begun jobs." if begun > 1e-6 else "")
             + (f" Most goes to {users}." if users else "")
         )
     if shortage := total_shortage(evaluation):

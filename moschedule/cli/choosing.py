@@ -6,8 +6,8 @@ from typer import Option
 
 import moschedule
 from moschedule.cli.checking import say_objectives
-from moschedule.cli.options import Force, Json, Limits, PlanOut, RunPath
-from moschedule.cli.terminal import say, say_json, say_table
+from moschedule.cli.options import Force, Json, Limits, PlanOut, RunPath, limits_from
+from moschedule.cli.terminal import say, say_json, say_notes, say_table
 
 
 def pick(
@@ -28,10 +28,10 @@ def pick(
     force: Force = False,
 ) -> None:
     """Choose one plan of a run, by default the suggested one, say why, and export it."""
-    from moschedule.files.handout import check_plan_target
-    from moschedule.files.pairs import parse_limits, parse_weights
+    from moschedule.files.handout import check_plan_target, write_handout
+    from moschedule.files.pairs import parse_weights
     from moschedule.files.runs import ENTRIES
-    from moschedule.files.tables.rows import Style
+    from moschedule.model.explanation import fixed_job_notices
     from moschedule.model.wording import counted, number
 
     result = moschedule.load(run)
@@ -39,14 +39,17 @@ def pick(
         check_plan_target(out, force, (*result.problem.sources, *(run / name for name in ENTRIES)))
     choice = moschedule.pick(
         result,
-        limits=parse_limits(limit or [], Style(date_order=result.problem.date_order)),
+        limits=limits_from(limit, result.problem),
         minimize=minimize,
         compromise=compromise,
         weights=None if weights is None else parse_weights(weights),
         plan=plan,
     )
     if out:
-        moschedule.write_plan(choice.plan, out, force=force)
+        about = [f"Plan {choice.number}: {choice.summary}.", choice.reason, result.origin.sentence]
+        write_handout(choice.plan, out, force, about)
+    evaluation = moschedule.evaluate(result.problem, choice.plan)
+    notices = fixed_job_notices(evaluation)
     changes, clock = choice.changes.to_dict("records"), result.problem.clock
     if json:
         finish = {"finish": clock.show_end(choice.plan.end.max())} if clock.dated else {}
@@ -58,12 +61,13 @@ def pick(
                 "summary": choice.summary,
                 "reason": choice.reason,
                 "changes": changes,
+                "notices": notices,
             }
         )
         return
     say(f"Plan {choice.number}: {choice.summary}.", "bold")
     say(f"{choice.reason}\n")
-    say_objectives(moschedule.evaluate(result.problem, choice.plan))
+    say_objectives(evaluation)
     if changes:
         say(counted(len(changes), "change"), "bold")
         rows = [
@@ -71,6 +75,7 @@ def pick(
             for row in changes
         ]
         say_table(["Job", "Change", "Team", "Start", "Cost"], rows, right=[3, 4])
+    say_notes(notices)
     if out:
         say(f"\nWrote {out}")
 

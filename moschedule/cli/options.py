@@ -1,9 +1,15 @@
 """Arguments and options that several commands share."""
 
+from datetime import date
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
+
+from moschedule.cli.terminal import warn
+
+if TYPE_CHECKING:
+    from moschedule import Problem
 
 ProblemPath = Annotated[
     Path, Argument(metavar="PROBLEM", help="A workbook, a YAML, JSON or .sm file, or a folder.")
@@ -26,3 +32,15 @@ PlanOut = Annotated[
 ]
 Force = Annotated[bool, Option("--force", help="Replace existing output.")]
 Json = Annotated[bool, Option("--json", help="Print JSON alone.")]
+
+
+def limits_from(flags: list[str] | None, problem: "Problem") -> dict[str, float | date]:
+    from moschedule.files.pairs import parse_limits
+    from moschedule.files.tables.rows import Style
+    from moschedule.model.wording import is_share, percent_advice
+
+    limits = parse_limits(flags or [], Style(date_order=problem.date_order))
+    share = limits.get("proximity")
+    if isinstance(share, float) and share >= 1 and is_share(problem, "proximity"):
+        warn([percent_advice("a limit on proximity", share)])
+    return limits

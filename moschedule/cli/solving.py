@@ -8,8 +8,16 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Argument, Option
 
 import moschedule
-from moschedule.cli.options import Baseline, Force, Freeze, Limits, ProblemPath, Workers
-from moschedule.cli.terminal import progress_bar, quoted, say, say_table, warn
+from moschedule.cli.options import (
+    Baseline,
+    Force,
+    Freeze,
+    Limits,
+    ProblemPath,
+    Workers,
+    limits_from,
+)
+from moschedule.cli.terminal import progress_bar, quoted, say, say_notes, say_table, warn
 
 if TYPE_CHECKING:
     from moschedule import Result
@@ -41,10 +49,8 @@ def solve(
     force: Force = False,
 ) -> None:
     """Find the trade-offs, write a run folder with its report, and print a short list of plans."""
-    from moschedule.files.pairs import parse_limits
     from moschedule.files.problems.source import name_of
     from moschedule.files.runs import check_run_folder, numbered_folder
-    from moschedule.files.tables.rows import Style
     from moschedule.search.configuration import overridden
     from moschedule.search.settings import settings_from
 
@@ -57,7 +63,7 @@ def solve(
         "workers": workers,
         "algorithm": algorithm,
         "objectives": objectives,
-        "limits": parse_limits(limit or [], Style(date_order=problem.date_order)),
+        "limits": limits_from(limit, problem),
     }
     settings = overridden(
         _configured(config), {key: value for key, value in flags.items() if value is not None}
@@ -142,5 +148,4 @@ def _say_short_list(result: "Result") -> None:
     say()
     for title, _, _, sentence in (*baseline, *entries):
         say(f"{title}: {sentence}.")
-    for notice in notices(result):
-        say(f"Note: {notice}.", "yellow")
+    say_notes(notices(result))

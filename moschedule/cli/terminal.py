@@ -29,6 +29,11 @@ def warn(warnings: Iterable[object]) -> None:
         complain(f"warning: {warning}", "yellow")
 
 
+def say_notes(notices: Iterable[str]) -> None:
+    for notice in notices:
+        say(f"Note: {notice}.", "yellow")
+
+
 def say_json(value: Any) -> None:
     print(json.dumps(value, indent=2, default=str))
 

@@ -10,12 +10,12 @@ import pandas as pd
 from moschedule.decision.rules import Candidates, candidates
 from moschedule.decision.sentences import plan_sentence, values_sentence
 from moschedule.model.changes import changes_of
-from moschedule.model.errors import InputError, NoPlanError, unknown
+from moschedule.model.errors import InputError, NoPlanError
 from moschedule.model.limits import numeric_limits
 from moschedule.model.plan import Plan
-from moschedule.model.problem import OBJECTIVES
+from moschedule.model.problem import OBJECTIVES, unknown_objective
 from moschedule.model.result import Result
-from moschedule.model.wording import label, number
+from moschedule.model.wording import balanced_words, label, number
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -84,6 +84,8 @@ def short_list(result: Result) -> dict[str, Choice]:
         "shortest": pick(result, minimize="makespan"),
         "compromise": pick(result, compromise=True),
     }
+    if len(result) == 1:
+        return {"Suggested": choices["suggested"]}
     names: dict[int, list[str]] = {}
     for name, choice in choices.items():
         names.setdefault(choice.number, []).append(name)
@@ -92,24 +94,24 @@ def short_list(result: Result) -> dict[str, Choice]:
 
 def _suggested(among: Candidates, limits: Mapping[str, float]) -> Choice:
     result = among.result
+    balanced = f" {balanced_words(result.problem)}" if result.problem.parts else ""
     if (ideal := among.on_time_and_balanced()).rows:
-        balanced = "" if among.narrowed or not result.problem.parts else " within tolerance"
-        reason = _because(
-            among, limits, f"is the cheapest{balanced} that ends no later than the baseline"
-        )
+        cheapest = f"the cheapest{'' if among.narrowed else balanced}"
+        reason = _because(among, limits, f"is {cheapest} that ends no later than the baseline")
         return _choice(result, ideal.least("cost"), reason)
     reason = _because(among, limits, _compromise_reason(None))
     if result.baseline and len(result) > 1:
-        balanced = "is within tolerance and " if result.problem.parts else ""
-        reason = (
-            f"No plan{' within your limits' if limits else ''} {balanced}ends as early as the "
-            f"baseline. {reason}"
-        )
+        on_time = " ends as early as the baseline" if among.balanced().rows else " was found"
+        reason = f"No plan{balanced}{' inside your limits' if limits else ''}{on_time}. {reason}"
     return _choice(result, among.compromise({}), reason)
 
 
 def _choice(result: Result, row: int, reason: str) -> Choice:
-    reason = "It is the only plan on the front." if len(result) == 1 else reason
+    reason = (
+        "It is the only plan: no other was found that is better on any count."
+        if len(result) == 1
+        else reason
+    )
     return Choice(
         row + 1, result.plans[row], result.values[row], plan_sentence(result, row), reason
     )
@@ -117,10 +119,9 @@ def _choice(result: Result, row: int, reason: str) -> Choice:
 
 def _because(among: Candidates, limits: Mapping[str, float], why: str) -> str:
     problem = among.result.problem
-    no_shortage = problem.proximity == "overload" and not problem.tolerance
     kind = {
         "": "",
-        "tolerance": " with no shortage" if no_shortage else " within tolerance",
+        "tolerance": f" {balanced_words(problem)}",
         "baseline": " no worse balanced than the baseline",
     }[among.narrowed]
     within = f" inside your limits ({values_sentence(problem, limits)})" if limits else ""
@@ -165,12 +166,13 @@ def _check(
     if (minimize is not None) + compromise + bool(weights) + (plan is not None) > 1:
         raise InputError("choose in one way only: minimize, compromise, weights or plan")
     if minimize is not None and minimize not in OBJECTIVES:
-        raise InputError(f"minimize: {unknown('objective', minimize, OBJECTIVES)}")
+        raise InputError(f"minimize: {unknown_objective(minimize)}")
     for name, weight in (weights or {}).items():
         if name not in result.objectives:
-            raise InputError(
-                f"weights: {unknown('objective of this run', name, result.objectives)}"
-            )
+            fault = unknown_objective(name, result.objectives)
+            if name in OBJECTIVES:
+                fault = f"'{name}' is not an objective of this run"
+            raise InputError(f"weights: {fault}")
         if not isinstance(weight, Real) or not 0 <= float(weight) <= 1e12:
             raise InputError(f"weights: {name} must be a number that is 0 or more, not {weight}")
     if plan is not None:

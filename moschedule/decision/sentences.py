@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from moschedule.model.arrays import EPSILON
 from moschedule.model.problem import Problem
 from moschedule.model.result import Result
-from moschedule.model.wording import counted, label, length_of_time, shown
+from moschedule.model.wording import counted, label, length_of_time, period_of, shown
 
 Values = Mapping[str, float]
 
@@ -15,7 +15,7 @@ def plan_sentence(result: Result, row: int) -> str:
     problem, values = result.problem, result.values[row]
     before = result.baseline.objectives if result.baseline else None
     parts = [
-        _balance(problem, values, before),
+        _balance(problem, values, before) + _apart(result),
         _finish(problem, values, before),
         _windows(problem, values),
     ]
@@ -35,9 +35,8 @@ def baseline_sentence(result: Result) -> str:
         return ""
     unbalanced, intervals = len(baseline.unbalanced), int(baseline.balance.counted.sum())
     out = "short of parts" if result.problem.proximity == "overload" else "out of balance"
-    balance = (
-        f"{unbalanced} of {counted(intervals, 'interval')} {out}" if unbalanced else "in balance"
-    )
+    periods = counted(intervals, period_of(result.problem))
+    balance = (f"{unbalanced} of {periods} {out}" if unbalanced else "in balance") + _apart(result)
     return _sentence(
         [
             "the agreed plan",
@@ -79,6 +78,15 @@ def _balance(problem: Problem, values: Values, before: Values | None) -> str:
     return (
         f"{text} (as before)" if now == was else f"{text} (was {shown(problem, 'proximity', was)})"
     )
+
+
+def _apart(result: Result) -> str:
+    """So that "no shortage" is never said of a plan whose frozen jobs are short."""
+    if not result.baseline or not result.problem.parts:
+        return ""
+    balance = result.baseline.balance
+    short = balance.allowance[balance.counted].max(initial=0) > EPSILON
+    return " apart from jobs already begun" if short else ""
 
 
 def _finish(problem: Problem, values: Values, before: Values | None) -> str:

@@ -1,22 +1,33 @@
 """Writes one plan to hand out."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from pathlib import Path
+from textwrap import wrap
 
 import pandas as pd
 
 from moschedule.files.output import check_target, write_file
 from moschedule.files.tables.delimited import csv_bytes
-from moschedule.files.tables.grid import Cell
-from moschedule.files.tables.sheets import Sheet, workbook_bytes
+from moschedule.files.tables.grid import Cell, key_of
+from moschedule.files.tables.sheets import Formatted, Sheet, workbook_bytes
+from moschedule.files.tables.workbook import Workbook
 from moschedule.model.changes import changes_of
 from moschedule.model.errors import Finding, InputError
 from moschedule.model.evaluation import Evaluation, evaluate
+from moschedule.model.explanation import fixed_job_notices
 from moschedule.model.plan import Plan
-from moschedule.model.wording import label, meaning
+from moschedule.model.wording import freeze_sentence, is_share, label, meaning
 
 _EXCEL_ROWS = 2**20 - 1
+_DEMAND_NOTES = {
+    "demand": "Pieces that this plan uses.",
+    "supply": "Pieces that the factory makes.",
+    "shortage": "Pieces missing once the stock is used.",
+    "frozen_shortage": "Further pieces missing, as jobs already begun need more than the supply.",
+    "counted": "no: before the freeze or outside the balancing span, so not judged.",
+}
 
 
 def write_plan(plan: Plan, path: str | os.PathLike[str], *, force: bool = False) -> None:
@@ -24,45 +35,59 @@ def write_plan(plan: Plan, path: str | os.PathLike[str], *, force: bool = False)
 
     `read_plan` reads either back. An existing file is replaced only with `force`.
     """
-    path = Path(path)
+    write_handout(plan, Path(path), force)
+
+
+def write_handout(plan: Plan, path: Path, force: bool, about: Sequence[str] = ()) -> None:
+    """`about` are sentences for a workbook's summary."""
     check_plan_target(path, force, plan.problem.sources)
-    sheet = sheet_of(plan.to_frame())
     if path.suffix.lower() == ".csv":
+        sheet = sheet_of(plan.to_frame())
         data = csv_bytes(sheet.header, sheet.rows)
     else:
-        data = workbook_bytes({"plan": sheet, **_further_sheets(Evaluation(plan))})
+        data = workbook_bytes(_sheets(Evaluation(plan), about))
     write_file(path, data, force)
 
 
 def check_plan_target(path: Path, force: bool, inputs: Iterable[Path]) -> None:
     if path.suffix.lower() not in (".csv", ".xlsx"):
         raise InputError(Finding("a plan is written as .csv or .xlsx", str(path)))
+    if _holds_a_problem(path):
+        message = "this workbook holds a problem, so a plan never replaces it; choose another path"
+        raise InputError(Finding(message, str(path)))
     check_target(path, force, inputs)
 
 
-def sheet_of(frame: pd.DataFrame) -> Sheet:
-    return Sheet(list(frame.columns), frame.astype(object).to_numpy().tolist())
+def sheet_of(frame: pd.DataFrame, notes: dict[str, str] | None = None) -> Sheet:
+    return Sheet(list(frame.columns), frame.astype(object).to_numpy().tolist(), notes or {})
 
 
-def _further_sheets(evaluation: Evaluation) -> dict[str, Sheet]:
+def _holds_a_problem(path: Path) -> bool:
+    with suppress(InputError):
+        return path.suffix.lower() == ".xlsx" and "jobs" in map(key_of, Workbook(path).sheets)
+    return False
+
+
+def _sheets(evaluation: Evaluation, about: Sequence[str]) -> dict[str, Sheet]:
+    jobs, changes = evaluation.plan.to_frame(), changes_of(evaluation.plan)
+    if len(changes):
+        jobs["change"] = jobs["job"].map(changes.set_index("job")["change"]).fillna("")
+    return {
+        "plan": sheet_of(jobs),
+        "summary": _summary(evaluation, about),
+        "changes": sheet_of(changes),
+        **({"demand": _demand(evaluation)} if evaluation.plan.problem.parts else {}),
+    }
+
+
+def _summary(evaluation: Evaluation, about: Sequence[str]) -> Sheet:
     problem = evaluation.plan.problem
-    sheets = {"changes": sheet_of(changes_of(evaluation.plan))}
-    if problem.parts:
-        demand = evaluation.to_frame().round(6)
-        if len(demand) > _EXCEL_ROWS:
-            raise InputError("this plan's demand has more rows than a sheet can hold; write a .csv")
-        periods = {
-            number: problem.clock.interval_label(number - 1)
-            for number in demand["interval"].unique().tolist()
-        }
-        demand.insert(1, "period", demand["interval"].map(periods))
-        demand["counted"] = demand["counted"].map({True: "yes", False: "no"})
-        sheets["demand"] = sheet_of(demand)
     before = evaluate(problem).objectives if problem.has_baseline else {}
 
     def cell(name: str, value: float | None) -> Cell:
-        dated = name == "makespan" and problem.clock.dated and value is not None
-        return problem.clock.show_end(int(value or 0)) if dated else value
+        if value is not None and name == "makespan" and problem.clock.dated:
+            return problem.clock.show_end(int(value))
+        return Formatted(value, "0.0%") if value is not None and is_share(problem, name) else value
 
     rows = [
         (
@@ -73,4 +98,25 @@ def _further_sheets(evaluation: Evaluation) -> dict[str, Sheet]:
         )
         for name in problem.objectives
     ]
-    return sheets | {"summary": Sheet(("measure", "baseline", "this plan", "meaning"), rows)}
+    notices = (f"Note: {notice}." for notice in fixed_job_notices(evaluation))
+    texts = (problem.name, *about, freeze_sentence(problem), *notices)
+    preface = [line for text in texts for line in wrap(text, 130)]
+    return Sheet(("measure", "baseline", "this plan", "meaning"), rows, preface=[*preface, ""])
+
+
+def _demand(evaluation: Evaluation) -> Sheet:
+    problem, table = evaluation.plan.problem, evaluation.to_frame()
+    if len(table) > _EXCEL_ROWS:
+        raise InputError("this plan's demand has more rows than a sheet can hold; write a .csv")
+    periods = [problem.clock.interval_label(index) for index in range(table["interval"].max())]
+    table.insert(1, "period", [periods[number - 1] for number in table["interval"]])
+    if problem.has_baseline:  # rows line up, as both tables go by interval and then by part
+        table.insert(3, "baseline_demand", evaluate(problem).to_frame()["demand"])
+    if problem.freeze is None:
+        del table["frozen_shortage"]
+    for column in table.select_dtypes(float):
+        style = "0.0%" if is_share(problem, column) else "#,##0.0"
+        table[column] = [Formatted(value, style) for value in table[column].fillna(0).round(6)]
+    table["counted"] = table["counted"].map({True: "yes", False: "no"})
+    worst = f"The interval's {label(problem, 'proximity').lower()}, over all parts."
+    return sheet_of(table, _DEMAND_NOTES | {"proximity": worst})

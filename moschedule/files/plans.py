@@ -72,10 +72,15 @@ def _with_baseline(problem: Problem, source: PlanSource) -> Problem:
         )
     )
     if unpinnable := [job.name for job in jobs if job.pinned and job.start is None]:
-        message = f"these jobs are pinned, but this plan gives them no start: {listed(unpinnable)}"
+        message = f"add a row with a start for each pinned job, or unpin it: {listed(unpinnable)}"
         raise InputError(replace(place, message=message))
     notes = {
         "new jobs, as this plan lacks them": [job.name for job in jobs if job.start is None],
+        "their starts in the problem are not used; to keep one, add its row to this plan": [
+            new.name
+            for old, new in zip(problem.jobs, jobs, strict=True)
+            if old.start is not None and new.start is None
+        ],
         "pinned where this plan has them, not where the problem does": [
             new.name
             for old, new in zip(problem.jobs, jobs, strict=True)

@@ -27,7 +27,7 @@ from moschedule.model.errors import Finding, InputError
 from moschedule.model.evaluation import Evaluation
 from moschedule.model.plan import Plan
 from moschedule.model.problem import Problem
-from moschedule.model.result import Effort, Result, Snapshot
+from moschedule.model.result import Effort, Origin, Result, Snapshot
 
 FORMAT = 1
 ENTRIES = ("run.json", "front.csv", "plans.csv", "problem", "report.html")
@@ -80,6 +80,7 @@ def run_files(result: Result, page: str | None = None) -> dict[str, bytes]:
         "versions": _versions(),
         "stopped": effort.pop("stopped"),
         "effort": effort,
+        "origin": asdict(result.origin),
     }
     # The history is long, so each snapshot gets one line.
     snapshots = ",\n    ".join(json.dumps(entry, separators=(",", ":")) for entry in history)
@@ -96,14 +97,14 @@ def run_files(result: Result, page: str | None = None) -> dict[str, bytes]:
 def load(folder: str | os.PathLike[str]) -> Result:
     """Read a run folder back. The objectives are worked out afresh from its plans."""
     folder = Path(folder)
-    settings, effort = read_record(folder)
+    record = read_record(folder)
     problem = read(folder / "problem")
     plans = _read_plans(problem, folder / "plans.csv")
     values = tuple(Evaluation(plan).objectives for plan in plans)
-    return Result(problem, plans, values, settings, effort)
+    return Result(problem, plans, values, *record)
 
 
-def read_record(folder: Path) -> tuple[dict[str, Any], Effort]:
+def read_record(folder: Path) -> tuple[dict[str, Any], Effort, Origin]:
     path = folder / "run.json"
     if not path.is_file():
         cause = (
@@ -130,7 +131,11 @@ def read_record(folder: Path) -> tuple[dict[str, Any], Effort]:
             str(record["stopped"]),
             history,
         )
-        return dict(record["settings"]), effort
+        told = asdict(Origin()) | record.get("origin", {})
+        origin = Origin(
+            str(told["day"]), tuple(map(str, told["files"])), tuple(map(str, told["warnings"]))
+        )
+        return dict(record["settings"]), effort, origin
     except InputError:
         raise
     except (OSError, ValueError, KeyError, TypeError, OverflowError, RecursionError) as error:

@@ -1,6 +1,7 @@
 """Reads times, as numbers or dates, into whole steps."""
 
 import math
+import re
 from datetime import date
 from fractions import Fraction
 from typing import Literal
@@ -41,6 +42,8 @@ class TimeReader:
         """The index of an interval that is given by its number or by a date in it."""
 
         def parse(cell: Cell) -> int | None:
+            if self.clock.interval == "month" and re.fullmatch(r"\d{4}-\d\d", as_text(cell)):
+                cell = f"{as_text(cell)}-01"  # a month as we print it
             if day := self._day(row, cell):
                 return self.clock.interval_of(day) if self.clock.dated else None
             number = self._number(row, cell, "start")

@@ -14,18 +14,29 @@ class Balance:
     """A plan's intervals. Two-dimensional arrays are by interval and part."""
 
     demand: Floats
-    supply: Floats  # raised to what frozen jobs need: see `effective_supply`
-    shortage: Floats  # pieces missing after stock is used
+    supply: Floats  # what the factory makes
+    available: Floats  # that, and the stock at the interval's start
+    allowance: Floats  # what `effective_supply` adds for frozen jobs
+    shortage: Floats  # pieces missing after stock and the allowance are used
     proximity: Floats  # 0 where the interval does not count
     counted: Bools
 
+    @property
+    def frozen_shortage(self) -> Floats:
+        """The missing pieces that the allowance covers. With `shortage`, all that are missing."""
+        return np.maximum(self.demand - self.available - self.shortage, 0)
+
 
 def balance_of(problem: Problem, demand: Floats) -> Balance:
-    supply = effective_supply(problem, len(demand))
-    shortage = shortage_of(problem, demand, supply)
+    supply, raised = factory_supply(problem, len(demand)), effective_supply(problem, len(demand))
+    available = _with_stock(problem, demand, supply)
+    allowed = _with_stock(problem, demand, raised) if (raised > supply).any() else available
+    shortage = np.maximum(demand - allowed, 0)
     counted = counted_intervals(problem, len(demand))
     proximity = np.where(counted, proximity_of(problem, demand, supply, shortage), 0.0)
-    return Balance(demand, supply, shortage, proximity.round(DECIMALS), counted)
+    return Balance(
+        demand, supply, available, raised - supply, shortage, proximity.round(DECIMALS), counted
+    )
 
 
 def factory_supply(problem: Problem, count: int) -> Floats:
@@ -44,15 +55,11 @@ def effective_supply(problem: Problem, count: int) -> Floats:
 
     No plan can mend that shortage, and as a maximum it would hide every gain elsewhere.
     """
-    supply = factory_supply(problem, count)
-    if problem.proximity != "overload" or not problem.columns.frozen.any():
+    supply, columns = factory_supply(problem, count), problem.columns
+    if problem.proximity != "overload" or not columns.frozen.any():
         return supply
-    return np.maximum(supply, frozen_demand(problem, count))
-
-
-def frozen_demand(problem: Problem, count: int) -> Floats:
-    columns = problem.columns
-    return demand_of(problem, np.where(columns.frozen, columns.start, NONE), count)
+    begun = np.where(columns.frozen, columns.start, NONE)
+    return np.maximum(supply, demand_of(problem, begun, count))
 
 
 def counted_intervals(problem: Problem, count: int) -> Bools:
@@ -64,14 +71,13 @@ def counted_intervals(problem: Problem, count: int) -> Bools:
     return counted
 
 
-def shortage_of(problem: Problem, demand: Floats, supply: Floats) -> Floats:
-    """`max(0, -left)`, where `left = stock + c - x` and stock becomes `clip(left, 0, buffer)`."""
-    left = supply - demand
-    buffer = part_column(problem, "buffer")
-    if buffer.any():
-        for interval in range(1, len(left)):
-            left[interval] += np.minimum(np.maximum(left[interval - 1], 0), buffer)
-    return np.maximum(-left, 0)
+def _with_stock(problem: Problem, demand: Floats, supply: Floats) -> Floats:
+    """`stock + c`, where stock starts at 0 and goes on as `clip(stock + c - x, 0, buffer)`."""
+    available, buffer = supply.copy(), part_column(problem, "buffer")
+    for interval in range(len(available) - 1 if buffer.any() else 0):
+        left = available[interval] - demand[interval]
+        available[interval + 1] += np.minimum(np.maximum(left, 0), buffer)
+    return available
 
 
 def proximity_of(problem: Problem, demand: Floats, supply: Floats, shortage: Floats) -> Floats:

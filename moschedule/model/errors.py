@@ -55,7 +55,8 @@ def unknown(kind: str, name: str, known: Iterable[str]) -> str:
     options = list(known)
     if guess := nearest(name, options):
         return f"unknown {kind} '{name}'; did you mean '{guess}'?"
-    return f"unknown {kind} '{name}'" + (f"; known: {listed(options, 12)}" if options else "")
+    shown = (f"'{option}'" if "," in option else option for option in options)
+    return f"unknown {kind} '{name}'" + (f"; known: {listed(shown, 12)}" if options else "")
 
 
 def listed(names: Iterable[str], most: int = 6) -> str:

@@ -103,6 +103,7 @@ class Evaluation:
                 "demand": balance.demand.ravel(),
                 "supply": balance.supply.ravel(),
                 "shortage": balance.shortage.ravel(),
+                "frozen_shortage": balance.frozen_shortage.round(DECIMALS).ravel(),
                 "proximity": np.repeat(balance.proximity, len(parts)),
                 "counted": np.repeat(balance.counted, len(parts)),
             }

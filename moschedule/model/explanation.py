@@ -6,19 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from moschedule.model.arrays import EPSILON, NONE, Floats
-from moschedule.model.balance import (
-    balance_of,
-    counted_intervals,
-    factory_supply,
-    frozen_demand,
-    part_column,
-    shortage_of,
-)
+from moschedule.model.balance import balance_of, part_column
 from moschedule.model.demand import demand_by_job, demand_of
 from moschedule.model.errors import listed
 from moschedule.model.evaluation import Evaluation
 from moschedule.model.problem import Problem
 from moschedule.model.result import Result
+from moschedule.model.rules import Violation
 from moschedule.model.wording import number, shown
 
 
@@ -32,6 +26,7 @@ class Imbalance:
     demand: float
     supply: float
     shortage: float  # 0 where the part is in surplus
+    frozen_shortage: float
     jobs: tuple[tuple[str, float], ...]  # those that use most of it, with their pieces
 
 
@@ -40,7 +35,7 @@ def imbalances(
 ) -> list[Imbalance]:
     problem, balance = evaluation.plan.problem, evaluation.balance
     scale = part_column(problem, "weight") / part_column(problem, "supply")
-    found = []
+    found, frozen = [], balance.frozen_shortage
     for interval in intervals:
         demand, supply, shortage = (
             balance.demand[interval],
@@ -58,6 +53,7 @@ def imbalances(
                 float(demand[part]),
                 float(supply[part]),
                 float(shortage[part]),
+                float(frozen[interval, part]),
                 tuple((problem.job_names[job], float(use[job])) for job in users),
             )
         )
@@ -70,14 +66,10 @@ def total_shortage(evaluation: Evaluation) -> dict[str, float]:
     return _by_part(evaluation.plan.problem, balance.shortage[balance.counted])
 
 
-def frozen_shortage(problem: Problem) -> dict[str, float]:
-    """Pieces that frozen jobs alone are short of after the freeze. No plan can mend these."""
-    columns = problem.columns
-    if problem.proximity != "overload" or not columns.frozen.any():
-        return {}
-    count = problem.clock.intervals_until((columns.start + columns.duration)[columns.frozen].max())
-    shortage = shortage_of(problem, frozen_demand(problem, count), factory_supply(problem, count))
-    return _by_part(problem, shortage[counted_intervals(problem, count)])
+def frozen_shortage(evaluation: Evaluation) -> dict[str, float]:
+    """Further pieces missing after the freeze, which are put down to the frozen jobs."""
+    balance = evaluation.balance
+    return _by_part(evaluation.plan.problem, balance.frozen_shortage[balance.counted])
 
 
 def pinned_floor(problem: Problem, at_least: float) -> str | None:
@@ -115,11 +107,14 @@ def pinned_floor(problem: Problem, at_least: float) -> str | None:
 def fixed_job_notices(evaluation: Evaluation) -> list[str]:
     """What frozen and pinned jobs impose on this plan, and on every other."""
     problem, proximity = evaluation.plan.problem, evaluation.objectives["proximity"]
-    lines = [f"Already past, so left as it is: {rule.message}" for rule in evaluation.warnings[:10]]
-    if shortage := frozen_shortage(problem):
+    lines = [_past_notice(problem, broken) for broken in evaluation.warnings[:10]]
+    if problem.freeze and problem.freeze >= evaluation.plan.end.max():
+        freeze = problem.clock.show_start(problem.freeze)
+        lines.append(f"The whole plan lies before the freeze at {freeze}, so nothing is judged")
+    if shortage := frozen_shortage(evaluation):
         lines.append(
-            f"Jobs that have already begun are short of {pieces(shortage)}. "
-            "No plan can mend that, so it is left out of the figures"
+            f"Jobs that have already begun need more than the supply, which leaves "
+            f"{pieces(shortage)} to be found. The worst shortage does not count these"
         )
     if floor := pinned_floor(problem, at_least=max(proximity - 1e-6, problem.tolerance)):
         lines.append(floor)
@@ -141,6 +136,14 @@ def notices(result: Result) -> list[str]:
 def pieces(by_part: dict[str, float], most: int = 12) -> str:
     largest_first = sorted(by_part, key=lambda part: -by_part[part])
     return listed((f"{number(by_part[part], 1)} {part}" for part in largest_first), most)
+
+
+def _past_notice(problem: Problem, broken: Violation) -> str:
+    notice = f"Already begun, so left as it is: {broken.message}"
+    if broken.rule not in ("overlap", "after", "release"):
+        return notice
+    freeze = problem.clock.show_start(problem.freeze or 0)
+    return f"{notice}. If {broken.jobs[-1]} has not begun, give it a release of {freeze}"
 
 
 def _by_part(problem: Problem, shortage: Floats) -> dict[str, float]:

@@ -6,8 +6,8 @@ from datetime import date
 from numbers import Real
 
 from moschedule.model.clock import Clock
-from moschedule.model.errors import InputError, unknown
-from moschedule.model.problem import OBJECTIVES
+from moschedule.model.errors import InputError
+from moschedule.model.problem import OBJECTIVES, unknown_objective
 
 
 def numeric_limits(clock: Clock, limits: Mapping[str, float | date] | None) -> dict[str, float]:
@@ -15,7 +15,7 @@ def numeric_limits(clock: Clock, limits: Mapping[str, float | date] | None) -> d
     numbers: dict[str, float] = {}
     for name, value in (limits or {}).items():
         if name not in OBJECTIVES:
-            raise InputError(f"limit: {unknown('objective', name, OBJECTIVES)}")
+            raise InputError(f"limit: {unknown_objective(name)}")
         if isinstance(value, date):
             if name != "makespan" or not clock.dated:
                 raise InputError(

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from moschedule.model.clock import Clock
 from moschedule.model.columns import JobColumns, job_columns
-from moschedule.model.errors import Finding
+from moschedule.model.errors import Finding, unknown
 from moschedule.model.records import BomRow, Job, ModuleCount, Part, Stage, SupplyException
 from moschedule.model.usage import Usage, usage_of
 
@@ -20,6 +20,15 @@ OBJECTIVES = (
     "missed_windows",
 )
 MEASURES = ("overload", "multiset", "deviation", "mix")
+_SHOWN_AS = {"finish": "makespan", "shortage": "proximity", "overload": "proximity"}
+
+
+def unknown_objective(name: str, known: tuple[str, ...] = OBJECTIVES) -> str:
+    """People also type an objective as the reports call it."""
+    for word, objective in _SHOWN_AS.items():
+        if word in name.casefold() and objective in known:
+            return f"unknown objective '{name}'; did you mean '{objective}'?"
+    return unknown("objective", name, known)
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)

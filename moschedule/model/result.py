@@ -1,13 +1,15 @@
 """What a search found. It lives here so that choosing and reporting need no solver."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from datetime import date
 from functools import cached_property
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from moschedule.model.errors import InputError
+from moschedule.model.errors import InputError, listed
 from moschedule.model.evaluation import Evaluation, evaluate
 from moschedule.model.plan import Plan
 from moschedule.model.problem import Problem
@@ -35,6 +37,31 @@ class Effort:
     history: tuple[Snapshot, ...] = ()
 
 
+@dataclass(frozen=True)
+class Origin:
+    """When and from what a front was found. Reports get mailed, so files go by name alone."""
+
+    day: str = ""
+    files: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()  # about those files
+
+    @classmethod
+    def of(cls, problem: Problem) -> "Origin":
+        return cls(
+            date.today().isoformat(),
+            tuple(dict.fromkeys(path.name for path in problem.sources)),
+            tuple(
+                str(replace(warning, file=Path(warning.file or "").name))
+                for warning in problem.warnings
+            ),
+        )
+
+    @property
+    def sentence(self) -> str:
+        files = f" from {listed(self.files, 8)}" if self.files else ""
+        return f"Solved on {self.day}{files}." if self.day else ""
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Result:
     """A front of valid plans, numbered from 1. Its objectives are those of `problem`."""
@@ -44,6 +71,7 @@ class Result:
     values: tuple[Mapping[str, float], ...]  # each plan's six objectives, by the plain evaluator
     settings: Mapping[str, Any] = field(default_factory=dict)  # plain JSON values
     effort: Effort = Effort()
+    origin: Origin = Origin()
 
     def __len__(self) -> int:
         return len(self.plans)

@@ -16,24 +16,46 @@ def label(problem: Problem, objective: str) -> str:
 
 
 def meaning(problem: Problem, objective: str) -> str:
+    period = period_of(problem)
     proximity = {
-        "overload": "the most that a part is short in any interval, as a share of its supply",
-        "multiset": "how far the worst interval's parts are from the supply, in one-place moves",
-        "deviation": "shortage plus surplus in the worst interval, as a share of the usual supply",
-        "mix": "how far the worst interval's proportions of parts are from the factory's",
+        "overload": f"the most that a part is short in any {period}, as a share of usual supply",
+        "multiset": f"how far the worst {period}'s parts are from the supply, in one-place moves",
+        "deviation": f"shortage plus surplus in the worst {period}, as a share of the usual supply",
+        "mix": f"how far the worst {period}'s proportions of parts are from the factory's",
     }
     return {
         "makespan": "when the last job ends",
         "proximity": proximity[problem.proximity],
-        "cost": "what it costs to move jobs, in time or between teams, from the baseline",
+        "cost": f"what it costs to move jobs from the baseline: {_rates(problem)}",
         "earliness_tardiness": "the total cost of jobs ending outside their due windows",
         "max_earliness_tardiness": "the largest cost of one job ending outside its due window",
         "missed_windows": "how many jobs end outside their due window",
     }[objective]
 
 
+def period_of(problem: Problem) -> str:
+    return problem.clock.interval if isinstance(problem.clock.interval, str) else "interval"
+
+
+def balanced_words(problem: Problem) -> str:
+    """What to call plans that are within tolerance."""
+    if problem.tolerance:
+        return f"within the tolerance of {shown(problem, 'proximity', problem.tolerance)}"
+    return "with no shortage" if problem.proximity == "overload" else "in balance"
+
+
+def freeze_sentence(problem: Problem) -> str:
+    if not problem.freeze:
+        return ""
+    return f"Jobs that began before {problem.clock.show_start(problem.freeze)} stay as they are."
+
+
 def is_share(problem: Problem, objective: str) -> bool:
     return objective == "proximity" and problem.proximity != "multiset"
+
+
+def percent_advice(what: str, share: float) -> str:
+    return f"{what} of {share:g} means {share:.0%}; for 5%, write 0.05 or 5%"
 
 
 def shown(problem: Problem, objective: str, value: float) -> str:
@@ -57,3 +79,18 @@ def length_of_time(clock: Clock, time: float) -> str:
 
 def counted(count: int, noun: str) -> str:
     return f"{count} {noun}{'' if count == 1 else 's'}"
+
+
+def _rates(problem: Problem) -> str:
+    columns = problem.columns
+    rates = {
+        "for changing a job at all": columns.change_cost,
+        f"per {'working day' if problem.clock.dated else 'unit of time'} moved": columns.shift_cost,
+        "for another team": columns.team_cost,
+    }
+    phrases = [
+        f"{' to '.join(dict.fromkeys(number(end, 4) for end in (rate.min(), rate.max())))} {what}"
+        for what, rate in rates.items()
+        if rate.any()
+    ]
+    return ", ".join(phrases) or "here, nothing"

@@ -10,8 +10,8 @@ from moschedule.decision.choice import short_list
 from moschedule.decision.indicators import Yardstick
 from moschedule.decision.sentences import values_sentence
 from moschedule.model.arrays import EPSILON, Bools
-from moschedule.model.errors import InputError, unknown
-from moschedule.model.problem import OBJECTIVES, Problem
+from moschedule.model.errors import InputError
+from moschedule.model.problem import OBJECTIVES, Problem, unknown_objective
 from moschedule.model.result import Result
 from moschedule.model.wording import is_share, label
 from moschedule.report.style import (
@@ -45,7 +45,10 @@ def worse_balanced(result: Result) -> Bools:
 def colour_bar(problem: Problem, name: str) -> dict[str, Any]:
     dated = name == "makespan" and problem.clock.dated
     return {
-        "title": {"text": "Working days" if dated else label(problem, name), "side": "right"},
+        "title": {
+            "text": "Working days to finish" if dated else label(problem, name),
+            "side": "right",
+        },
         "tickformat": ".1~%" if is_share(problem, name) else "",
         "thickness": 12,
         "outlinewidth": 0,
@@ -71,7 +74,7 @@ def front_figure(
     )
     for name in (x, y, color):
         if name and name not in OBJECTIVES:
-            raise InputError(unknown("objective", name, OBJECTIVES))
+            raise InputError(unknown_objective(name))
     figure = new_figure(460, xaxis=objective_axis(problem, x), yaxis=objective_axis(problem, y))
 
     def add(
@@ -147,7 +150,7 @@ def convergence_figure(result: Result) -> go.Figure:
     else:
         yardstick = Yardstick.of(np.array(history[-1].front)) if history else None
         quality = [yardstick.hypervolume(entry.front) for entry in history] if yardstick else []
-        axis = {"title": {"text": "Hypervolume, share of the last"}, "tickformat": ".1~%"}
+        axis = {"title": {"text": "Quality (hypervolume)"}, "tickformat": ".1~%"}
     figure = new_figure(260, xaxis={"title": {"text": "Seconds"}}, yaxis=axis)
     seconds = [entry.seconds for entry in history]
     return figure.add_scatter(x=seconds, y=quality, mode="lines+markers", line={"color": BLUE})

@@ -9,7 +9,7 @@ from moschedule.decision.sentences import baseline_sentence
 from moschedule.files.runs import write_run
 from moschedule.model.explanation import notices
 from moschedule.model.result import Result
-from moschedule.model.wording import label, meaning, shown
+from moschedule.model.wording import freeze_sentence, label, meaning, shown
 from moschedule.report.page_data import page_data
 from moschedule.report.templating import render
 
@@ -25,6 +25,7 @@ def report_html(result: Result) -> str:
         choices=short_list(result),
         baseline_sentence=baseline_sentence(result),
         notices=notices(result),
+        freeze_sentence=freeze_sentence(problem),
         label=lambda name: label(problem, name),
         meaning=lambda name: meaning(problem, name),
         shown=lambda name, value: shown(problem, name, value),

@@ -9,11 +9,11 @@ import plotly.graph_objects as go
 from numpy.typing import ArrayLike
 
 from moschedule.decision.choice import pick, short_list
-from moschedule.decision.sentences import plan_sentence
-from moschedule.model.balance import effective_supply, part_column
+from moschedule.decision.sentences import baseline_sentence, plan_sentence
+from moschedule.model.balance import effective_supply, factory_supply, part_column
 from moschedule.model.problem import Problem
 from moschedule.model.result import Result
-from moschedule.model.wording import is_share, label
+from moschedule.model.wording import balanced_words, is_share, label
 from moschedule.report.front import (
     colour_bar,
     convergence_figure,
@@ -23,6 +23,7 @@ from moschedule.report.front import (
 )
 from moschedule.report.plan_figures import (
     MOST_LABELLED_JOBS,
+    MOST_LOAD,
     demand_figure,
     gantt_figure,
     load_figure,
@@ -31,7 +32,7 @@ from moschedule.report.plan_figures import (
 from moschedule.report.style import interval_positions, objective_axis
 
 _MOST_CELLS = 1_000_000  # of a table by part; beyond it the page shows the most strained parts
-_FILLED_BY_PAGE = ("x", "y", "z", "base", "text", "hovertext")
+_FILLED_BY_PAGE = ("x", "y", "z", "base", "text", "hovertext", "customdata")
 
 
 def page_data(result: Result) -> dict[str, Any]:
@@ -65,7 +66,9 @@ def page_data(result: Result) -> dict[str, Any]:
         "dimmed": worse_balanced(result).tolist(),
         "shortList": {choice.number: name for name, choice in short_list(result).items()},
         "baseline": result.baseline.objectives if result.baseline else None,
+        "baselineSentence": baseline_sentence(result),
         "tolerance": problem.tolerance,
+        "balancedWords": balanced_words(problem),
         "step": clock.step,
         "days": clock.days(np.arange(last + 1)).astype(np.int64).tolist() if clock.dated else None,
         "teams": problem.teams,
@@ -98,14 +101,15 @@ def _parts(problem: Problem, strains: np.ndarray, intervals: int) -> dict[str, A
         "names": [problem.part_names[part] for part in shown],
         "total": len(problem.parts),
         "scarcest": int(strains[shown].argmax()),
-        "usual": part_column(problem, "supply")[shown].tolist(),
+        "mostLoad": MOST_LOAD,
         "buffer": part_column(problem, "buffer")[shown].tolist(),
         "edges": problem.clock.edges(intervals).tolist(),
         "positions": interval_positions(problem.clock, intervals).tolist(),
         "packed": {
             "spans": _packed(np.column_stack([usage.job, usage.begin, usage.end, usage.row]), "f8"),
             "amounts": _packed(usage.amounts[:, shown], "f8"),
-            "supply": _packed(effective_supply(problem, intervals)[:, shown], "f8"),
+            "supply": _packed(factory_supply(problem, intervals)[:, shown], "f8"),
+            "raised": _packed(effective_supply(problem, intervals)[:, shown], "f8"),
         },
     }
 

@@ -5,18 +5,20 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
-from moschedule.model.arrays import NONE, Floats
-from moschedule.model.balance import Balance, part_column
+from moschedule.model.arrays import EPSILON, NONE, Floats
+from moschedule.model.balance import part_column
 from moschedule.model.errors import InputError, unknown
 from moschedule.model.evaluation import Evaluation, evaluate
 from moschedule.model.plan import Plan
 from moschedule.model.problem import Problem
+from moschedule.model.wording import period_of
 from moschedule.report.style import (
     BLUE,
     GREEN,
     GREY,
     INK,
     ORANGE,
+    PURPLE,
     SKY,
     VERMILION,
     as_label,
@@ -28,6 +30,8 @@ from moschedule.report.style import (
 )
 
 MOST_LABELLED_JOBS = 150
+MOST_LOAD = 9.99  # stands for demand where nothing is available
+_LONGEST_NAME = 24
 _KINDS = {
     "kept": ("Unchanged", SKY, ""),
     "moved": ("Moved", ORANGE, ""),
@@ -44,21 +48,17 @@ def gantt_figure(plan: Plan) -> go.Figure:
     figure = _time_figure(
         problem, min(90 + 34 * teams, max(560, 90 + 11 * teams), 1400), barmode="overlay"
     )
+    figure.update_layout(uniformtext={"minsize": 10, "mode": "hide"})
     figure.update_yaxes(
         range=[teams - 0.4, -0.6], showgrid=False, **_name_ticks(problem.teams, 120)
     )
 
     if outline := _baseline_outline(problem):
         line = {"color": GREY, "width": 1 if len(problem.jobs) <= MOST_LABELLED_JOBS else 0.5}
-        figure.add_shape(
-            type="path",
-            path=outline,
-            line=line,
-            layer="below",
-            opacity=1,
-            name="Baseline",
-            showlegend=True,
-        )
+        figure.add_shape(type="path", path=outline, line=line, layer="below", opacity=1)
+        # A path's own symbol in the legend is a hexagon, so an empty box stands in for it.
+        empty = {"x0": 0, "x1": 0, "y0": 0, "y1": 0, "xref": "paper", "yref": "paper"}
+        figure.add_shape(type="rect", line=line, name="Baseline", showlegend=True, **empty)
     new = (columns.start == NONE) & problem.has_baseline
     kinds = np.select(
         [new, plan.moved, columns.pinned | columns.frozen], ["new", "moved", "held"], "kept"
@@ -85,7 +85,7 @@ def gantt_figure(plan: Plan) -> go.Figure:
             textposition="inside",
             insidetextanchor="middle",
             textangle=0,
-            textfont={"color": INK},
+            textfont={"color": INK, "size": 11},
             marker={
                 "color": colour,
                 "line": {"color": "white", "width": 0.5},
@@ -103,6 +103,8 @@ def gantt_figure(plan: Plan) -> go.Figure:
         figure.add_vline(
             float(start_positions(clock, [problem.freeze])[0]),
             line={"color": INK, "width": 1, "dash": "dot"},
+            name=f"Freeze, {clock.show_start(problem.freeze)}",
+            showlegend=True,
         )
     return figure
 
@@ -122,7 +124,7 @@ def demand_figure(plan: Plan, part: str | None = None) -> go.Figure:
         problem,
         270,
         barmode="stack",
-        yaxis={"title": {"text": "Pieces per interval"}},
+        yaxis={"title": {"text": f"Pieces per {period_of(problem)}"}},
         legend={"traceorder": "normal"},
     )
 
@@ -151,7 +153,9 @@ def demand_figure(plan: Plan, part: str | None = None) -> go.Figure:
             hovertemplate="%{y:,.1~f}",
         )
 
-    bars("met", "Demand met", (after.demand - after.shortage)[:, index], SKY)
+    bars("met", "Demand met", np.minimum(after.demand, after.available)[:, index], SKY)
+    begun = after.frozen_shortage[:, index]
+    bars("begun", "Short, for begun jobs", begun if begun.max() > EPSILON else begun[:0], PURPLE)
     bars("short", "Short", after.shortage[:, index], VERMILION)
     steps(
         "before",
@@ -164,15 +168,16 @@ def demand_figure(plan: Plan, part: str | None = None) -> go.Figure:
 
 
 def load_figure(plan: Plan) -> go.Figure:
-    """A heat map by part and interval. Above 100%, in warm colours, the part is short."""
+    """Demand as a share of supply and stock. Above 100%, in warm colours, the part is short."""
     problem, balance = plan.problem, Evaluation(plan).balance
     _require_parts(problem)
     figure = _time_figure(problem, min(110 + 22 * len(problem.parts), 600), margin={"t": 56})
     figure.update_yaxes(autorange="reversed", showgrid=False, **_name_ticks(problem.part_names, 40))
     return figure.add_heatmap(
         x=interval_positions(problem.clock, len(balance.demand)),
-        # Relative to the usual supply, so that a shutdown's load is still a number.
-        z=(1 + _overrun(balance) / part_column(problem, "supply")).T,
+        z=np.minimum(balance.demand / np.maximum(balance.available, EPSILON), MOST_LOAD).T,
+        text=balance.demand.T,
+        customdata=balance.available.T,
         zmin=0,
         zmax=1.5,
         ygap=1 if len(problem.parts) <= 40 else 0,
@@ -191,7 +196,8 @@ def load_figure(plan: Plan) -> go.Figure:
             "tickvals": [0, 0.5, 1, 1.5],
             "outlinewidth": 0,
         },
-        hovertemplate="Load %{z:.0%}<extra></extra>",
+        hovertemplate="%{y}, around %{x}<br>Needs %{text:,.1~f} of %{customdata:,.1~f} pieces"
+        "<extra></extra>",
         meta="load",
     )
 
@@ -200,7 +206,7 @@ def strain(plan: Plan) -> Floats:
     """By part: how near the baseline, or without one the plan, comes to a shortage, or beyond."""
     problem = plan.problem
     balance = (evaluate(problem) if problem.has_baseline else Evaluation(plan)).balance
-    over = _overrun(balance)[balance.counted]
+    over = (balance.shortage - np.maximum(balance.available - balance.demand, 0))[balance.counted]
     return (over / part_column(problem, "supply")).max(axis=0, initial=-np.inf)
 
 
@@ -218,11 +224,6 @@ def _baseline_outline(problem: Problem) -> str:
     )
 
 
-def _overrun(balance: Balance) -> Floats:
-    """Pieces short, or if negative, supply to spare. Demand that stock covers is 0."""
-    return balance.shortage - np.maximum(balance.supply - balance.demand, 0)
-
-
 def _require_parts(problem: Problem) -> None:
     if not problem.parts:
         raise InputError(f"'{problem.name}' has no parts, so there is no demand to draw")
@@ -231,7 +232,7 @@ def _require_parts(problem: Problem) -> None:
 def _time_figure(problem: Problem, height: int, **layout: Any) -> go.Figure:
     """With fixed margins, so that figures above one another share their time axis."""
     longest = max(map(len, (*problem.teams, *problem.part_names)))
-    margin = {"l": int(np.clip(14 + 7 * longest, 62, 120)), "r": 12, "b": 40}
+    margin = {"l": max(16 + 7 * min(longest, _LONGEST_NAME), 62), "r": 12, "b": 40}
     figure = new_figure(
         height,
         margin=margin,
@@ -246,7 +247,7 @@ def _name_ticks(names: tuple[str, ...], most: int) -> dict[str, Any]:
     every = -(-len(names) // most)
     return {
         "tickvals": list(range(0, len(names), every)),
-        "ticktext": [as_label(name, 15) for name in names[::every]],
+        "ticktext": [as_label(name, _LONGEST_NAME) for name in names[::every]],
         "tickfont": {"size": 12 if len(names) <= 30 else 9},
         "ticklabelstandoff": 4,
         "ticklabeloverflow": "allow",  # or each label is measured on every redraw

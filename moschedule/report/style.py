@@ -43,7 +43,9 @@ def new_figure(height: int, **layout: Any) -> go.Figure:
 
 def as_label(text: str, longest: int = 200) -> str:
     """Plotly reads labels as a kind of HTML, so the user's text is escaped."""
-    return html.escape(text if len(text) <= longest else f"{text[: longest - 1]}…", quote=False)
+    tail = (longest - 1) // 2  # names that begin alike differ at their ends
+    cut = text if len(text) <= longest else f"{text[: longest - 1 - tail]}…{text[-tail:]}"
+    return html.escape(cut, quote=False)
 
 
 def time_axis(clock: Clock) -> dict[str, Any]:

@@ -7,7 +7,7 @@ from typing import Any, Literal
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator, model_validator
 
 from moschedule.model.errors import Finding, InputError, unknown
-from moschedule.model.problem import OBJECTIVES
+from moschedule.model.problem import OBJECTIVES, unknown_objective
 
 
 class Settings(BaseModel):
@@ -50,7 +50,7 @@ class Settings(BaseModel):
     def _known_objectives(cls, names: Any) -> Any:
         for name in names or ():
             if name not in OBJECTIVES:
-                raise ValueError(unknown("objective", name, OBJECTIVES))
+                raise ValueError(unknown_objective(name))
         if names == () or (names and len(set(names)) < len(names)):
             raise ValueError("give one or more objectives, each once")
         return names

@@ -11,7 +11,7 @@ from pymoo.core.termination import NoTermination
 from moschedule.model.arrays import EPSILON
 from moschedule.model.evaluation import Evaluation
 from moschedule.model.problem import Problem
-from moschedule.model.result import Effort, Result, Snapshot
+from moschedule.model.result import Effort, Origin, Result, Snapshot
 from moschedule.search.algorithms import algorithm_for
 from moschedule.search.archive import nondominated, thinned
 from moschedule.search.budget import Budget, Progress
@@ -106,6 +106,7 @@ def _result(search: SchedulingProblem, settings: Settings, effort: Effort) -> Re
         tuple(valid[row][1] for row in rows),
         used.model_dump(mode="json") | {"workers": search.threads.count},
         effort,
+        Origin.of(problem),
     )
 
 

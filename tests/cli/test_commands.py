@@ -41,9 +41,9 @@ def test_solve_pick_and_check(run):
     )
     assert openpyxl.load_workbook("plan.xlsx").sheetnames == [
         "plan",
+        "summary",
         "changes",
         "demand",
-        "summary",
     ]
     status, out, _ = run("check", folder / "problem", "plan.xlsx", "--json")
     assert (status, json.loads(out)["objectives"]) == (0, choice["objectives"])
@@ -161,3 +161,31 @@ def test_the_papers_commands(run):
         json.loads(run("check", "groups.xlsx", "plan.csv", "--json")[1])["objectives"]["cost"]
         == 3.45
     )
+
+
+def test_a_handout_after_a_freeze_says_what_is_really_short(run, tmp_path):
+    (tmp_path / "p.yaml").write_text(
+        "teams: 2\ninterval: 10\nparts: [{part: panel, supply: 100}, {part: spare, supply: 1}]\n"
+        "jobs: [{job: a, duration: 10, team: 1, start: 0}, {job: b, duration: 2, start: 6}]\n"
+        "bom: [{module: a, panel: 150}, {module: b, panel: 10}]\n"
+    )
+    assert run("solve", "p.yaml", "--freeze", 5, "--generations", 2, "--out", "r")[0] == 0
+    assert "p.yaml: no job uses these parts: spare" in (tmp_path / "r" / "report.html").read_text()
+    status, out, err = run("pick", "r", "--limit", "proximity=5", "--out", "plan.xlsx")
+    assert status == 0
+    assert "apart from jobs already begun" in out
+    assert "means 500%" in err
+    book = openpyxl.load_workbook("plan.xlsx")
+    summary = " ".join(str(row[0]) for row in book["summary"].values)
+    assert all(text in summary for text in ("Plan ", "from p.yaml", "before 5 stay", "50 panel"))
+    first = dict(zip(*list(book["demand"].values)[:2], strict=True))
+    assert (first["baseline_demand"], first["supply"], first["frozen_shortage"]) == (160, 100, 50)
+
+
+def test_a_plan_never_replaces_a_problem(run, kope_result, tmp_path):
+    moschedule.save(kope_result, "r", report=False)
+    run("example", "starter", "site.xlsx")
+    before = (tmp_path / "site.xlsx").read_bytes()
+    assert run("pick", "r", "--out", "site.xlsx", "--force")[0] == 2
+    assert (tmp_path / "site.xlsx").read_bytes() == before
+    assert "did you mean 'makespan'" in run("pick", "r", "--limit", "finish=500")[2]

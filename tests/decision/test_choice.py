@@ -48,9 +48,7 @@ def test_the_short_list(result, kope):
         "Suggested, smallest fix, compromise": 3,
         "Shortest": 2,
     }
-    assert list(short_list(front(kope, (1, 1, 1)))) == [
-        "Suggested, smallest fix, shortest, compromise"
-    ]
+    assert list(short_list(front(kope, (1, 1, 1)))) == ["Suggested"]
 
 
 def test_unmet_limits_show_the_nearest_plan(result):

@@ -177,3 +177,23 @@ def test_mutated_files_raise_nothing_but_input_errors(valid_files, which, edits)
             assert reader(path) is not None
     finally:
         path.write_bytes(original)
+
+
+def test_slips_that_would_hide_a_shortage_or_a_closure():
+    problem = from_tables(
+        teams=2,
+        start="2027-01-04",
+        holidays="2026-08-02",
+        jobs=[{"job": "a", "duration": 1, "start": 0, "teams": "1"}],
+        parts=[{"part": "p", "supply": 1}, {"part": "q", "supply": 1}],
+        bom=[{"module": "a", "p": 1}],
+    )
+    found = "\n".join(map(str, problem.warnings))
+    for message in ("per working day", "these parts: q", "column 'team'", "before the start"):
+        assert message in found
+
+
+def test_a_misnamed_column_is_one_fault():
+    with pytest.raises(InputError, match="did you mean 'duration'") as error:
+        from_tables(teams=1, jobs=[{"job": name, "Duration (days)": 1} for name in "abc"])
+    assert len(error.value.findings) == 1

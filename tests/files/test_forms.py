@@ -225,3 +225,39 @@ def test_what_is_ignored_but_looks_meant_gets_a_warning(tmp_path):
         ("JOBS", "Handover"),
     ]
     assert problem.jobs[1].start == 30
+
+
+CLOSURE = datetime(2027, 1, 6), datetime(2027, 1, 7), datetime(2027, 1, 8)
+HOLIDAYS = {
+    "a range": {"settings": [["holidays", "6 Jan 2027 to 8 Jan 2027"]]},
+    "a range and a day": {"settings": [["holidays", "2027-01-06 - 2027-01-07, 2027-01-08"]]},
+    "downwards": {"settings": [["holidays", CLOSURE[0]], [None, CLOSURE[1]], [None, CLOSURE[2]]]},
+    "name first": {"holidays": [["name", "date"], *(["Closed", day] for day in CLOSURE)]},
+    "from and to": {"holidays": [["What", "From", "To"], ["Closed", CLOSURE[0], CLOSURE[2]]]},
+}
+
+
+@pytest.mark.parametrize("form", HOLIDAYS)
+def test_holidays(tmp_path, form):
+    book = openpyxl.Workbook()
+    sheets = {"settings": [], "jobs": [["job", "duration"], ["a", 1]]} | HOLIDAYS[form]
+    sheets["settings"] = [["teams", 1], ["start", "2027-01-04"], *sheets["settings"]]
+    for name, rows in sheets.items():
+        sheet = book.create_sheet(name)
+        for row in rows:
+            sheet.append(row)
+    book.save(tmp_path / "p.xlsx")
+    problem = read(tmp_path / "p.xlsx")
+    assert (problem.clock.holidays, problem.warnings) == (tuple(day.date() for day in CLOSURE), ())
+
+
+def test_a_month_is_read_as_it_is_printed():
+    problem = from_tables(
+        teams=1,
+        start="2027-01-04",
+        interval="month",
+        jobs=[{"job": "a", "duration": 1}],
+        parts=[{"part": "p", "supply": 1}],
+        supply=[{"part": "p", "interval": "2027-03", "supply": 0}],
+    )
+    assert problem.supply[0].interval == 2

@@ -90,7 +90,8 @@ def test_a_baseline_is_matched_by_name(kope):
     assert [warning.message.split(": ")[-1] for warning in problem.warnings[1:]] == [
         "gone",
         "a1",
-        "a9",
+        "a9",  # is new
+        "a9",  # and its own start is not used
     ]
 
 

@@ -124,7 +124,7 @@ def test_the_past_neither_blocks_nor_flattens():
     assert {broken.rule for broken in baseline.warnings} == {"overlap", "deadline"}
     assert {broken.jobs for broken in baseline.violations} == {("late",)}
     assert baseline.balance.proximity.tolist() == [0, 0, 0, 0.2]
-    assert frozen_shortage(problem) == {"p": 10}
+    assert frozen_shortage(evaluate(problem)) == {"p": 10}
 
 
 def test_the_calendar_example_of_the_model():
@@ -167,3 +167,13 @@ def test_explanations_name_the_part_and_its_users():
     assert total_shortage(evaluate(problem)) == {"p": 17}
     assert "Pinned jobs alone (a)" in pinned_floor(problem, at_least=0)
     assert pinned_floor(problem, at_least=0.2) is None
+
+
+def test_stock_hides_no_shortage_after_a_freeze():
+    jobs = [job("begun", 2, 1), job("next", 1, 2, team=2)]
+    problem = one_part(jobs, {"begun": 300, "next": 50}, supply=100, buffer=50, freeze=2)
+    free = one_part(jobs, {"begun": 300, "next": 50}, supply=100, buffer=50)
+    frozen, real = evaluate(problem).to_frame(), evaluate(free).to_frame()
+    assert frozen["supply"].tolist() == [100, 100, 100]
+    assert frozen[["shortage", "frozen_shortage"]].sum(axis=1).tolist() == [0, 0, 100]
+    assert real["shortage"].tolist() == [0, 0, 100]

@@ -96,6 +96,9 @@ def test_it_opens_on_the_answer_and_follows_clicks(opened, kope_result, tmp_path
         kope_result.problem, downloaded(page, tmp_path)
     ) == kope_result.plan(number)
 
+    page.click("#plan-table tbody tr:not(.selected) >> nth=1")
+    assert page.inner_text("#command").endswith(f"--plan {drawn_plan(page)}")
+    page.click(f'#plan-table tr[data-plan="{number}"]')
     page.select_option("#compare", "6")
     page.reload()
     assert (drawn_plan(page), page.get_attribute("#second", "data-plan")) == (number, "7")
@@ -153,6 +156,14 @@ def test_dates_at_phone_width(opened, starter_result, tmp_path):
     assert_shows(page, starter_result, choice.number)
     moschedule.write_plan(choice.plan, tmp_path / "plan.csv")
     assert downloaded(page, tmp_path).read_bytes() == (tmp_path / "plan.csv").read_bytes()
+    page.click("#first summary")
+    page.wait_for_selector("#first .whole-plan tbody tr")
+    jobs = page.locator("#first .whole-plan td:nth-child(2)").all_inner_texts()
+    assert sorted(jobs) == sorted(starter_result.problem.job_names)
+    page.select_option("#compare", label="the baseline")
+    drawn_plan(page)
+    load = report.load_figure(moschedule.Plan.baseline(starter_result.problem)).data[0].z
+    assert np.array(traces(page, "#second .load")["load"]["z"]) == pytest.approx(load)
     page.wait_for_function("document.documentElement.scrollWidth <= 375")
 
 
@@ -192,3 +203,15 @@ SHAPES = {
 def test_other_shapes_of_front(opened, shape):
     result = solve(SHAPES[shape](), generations=2, moves=2000, max_plans=50)
     assert_shows(opened(result), result, pick(result).number)
+
+
+def test_load_is_demand_over_supply_and_stock():
+    problem = moschedule.from_tables(
+        teams=1,
+        jobs=[{"job": "a", "duration": 2, "start": 1}],
+        parts=[{"part": "p", "supply": 10, "buffer": 5}],
+        supply=[{"part": "p", "interval": 1, "supply": 0}],
+        bom=[{"module": "a", "p": 12}],
+    )
+    load = report.load_figure(moschedule.Plan.baseline(problem)).data[0].z
+    assert load.tolist() == [[0, 6 / 10, 6 / 14]]

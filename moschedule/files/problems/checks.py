@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from moschedule.files.bounds import within_bound
 from moschedule.model.errors import Finding, listed
 from moschedule.model.problem import Problem
+from moschedule.model.wording import is_share, percent_advice
 
 
 def refuse_oversize(problem: Problem, place: Finding) -> None:
@@ -73,10 +74,17 @@ def likely_slips(problem: Problem) -> Iterator[str]:
         yield f"these jobs use no parts, though others do: {listed(idle)}"
     elif problem.parts and not users:
         yield "no job uses any part: name each job or its type in the 'module' column of bom"
-    if problem.tolerance >= 1 and problem.proximity != "multiset":
-        yield (
-            f"a tolerance of {problem.tolerance:g} means {problem.tolerance:.0%}; for 5%, write "
-            "0.05 or 5%"
-        )
+    needed = problem.usage.amounts.sum(axis=0)
+    unused = [name for name, used in zip(problem.part_names, needed, strict=True) if not used]
+    if users and unused:
+        yield f"no job uses these parts: {listed(unused)}"
+    agreed = [job for job in problem.jobs if job.start is not None]
+    if agreed and all(job.team is None and len(job.teams) == 1 for job in agreed):
+        yield "'teams' lists who may do a job; the agreed team belongs in a column 'team'"
+    clock = problem.clock
+    if clock.start and clock.holidays and max(clock.holidays) < clock.start:
+        yield f"all holidays lie before the start, {clock.start}, so they have no effect"
+    if problem.tolerance >= 1 and is_share(problem, "proximity"):
+        yield percent_advice("a tolerance", problem.tolerance)
     if problem.proximity != "overload" and any(part.buffer for part in problem.parts):
         yield f"buffers do not enter the '{problem.proximity}' measure, only 'overload'"

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Collection
 from dataclasses import replace
-from datetime import date
+from datetime import date, timedelta
 from typing import Literal
 
 from moschedule.files.bounds import within_bound
@@ -15,9 +15,9 @@ from moschedule.files.tables.grid import Cell, Unreadable, as_text, is_blank, ke
 from moschedule.files.tables.rows import Row, Style, split_list
 from moschedule.files.times import TimeReader
 from moschedule.model.clock import Clock
-from moschedule.model.errors import Finding, InputError, unknown
+from moschedule.model.errors import Finding, InputError
 from moschedule.model.limits import numeric_limits
-from moschedule.model.problem import OBJECTIVES
+from moschedule.model.problem import OBJECTIVES, unknown_objective
 
 _PERIODS: dict[str, Literal["week", "month"]] = {
     "week": "week",
@@ -25,6 +25,7 @@ _PERIODS: dict[str, Literal["week", "month"]] = {
     "month": "month",
     "monthly": "month",
 }
+_RANGE = re.compile(r" (?:to|until|-) |–|\.\.", re.IGNORECASE)
 
 
 def settings_row(source: Source, findings: Findings) -> Row:
@@ -35,7 +36,7 @@ def settings_row(source: Source, findings: Findings) -> Row:
 
     row = Row(source.settings, place, findings, Style())
     cells = [cell for key, cell in source.settings.items() if key not in ("name", "teams")]
-    cells += _date_cells(source.settings.get("holidays"))
+    cells += [day for span in _date_spans(source.settings.get("holidays")) for day in span]
     style = Style.of(cells, source.point_is_decimal, row.choice("date_order", ORDERS))
     return replace(row, style=style)
 
@@ -69,7 +70,7 @@ def read_objectives(row: Row) -> tuple[str, ...]:
         names = tuple(key_of(item) for item in split_list(cell))
         for name in names:
             if name not in OBJECTIVES:
-                raise ValueError(unknown("objective", name, OBJECTIVES))
+                raise ValueError(unknown_objective(name))
         return tuple(dict.fromkeys(names))
 
     return row.parsed("objectives", parse, lists=True) or ()
@@ -95,9 +96,7 @@ def read_clock(row: Row, has_parts: bool) -> TimeReader:
         step = 1.0
     start = row.parsed("start", lambda cell: _required_date(row, cell))
     workdays = row.parsed("workdays", _workdays, lists=True)
-    holidays = row.parsed(
-        "holidays", lambda cell: {_required_date(row, day) for day in _date_cells(cell)}, lists=True
-    )
+    holidays = row.parsed("holidays", lambda cell: _holidays(row, cell), lists=True)
     period = _PERIODS.get(key_of(row.cells.get("interval")))
     if "start" not in row.cells:
         for setting, given in (
@@ -117,6 +116,8 @@ def read_clock(row: Row, has_parts: bool) -> TimeReader:
     if period:
         times.clock = replace(clock, interval=period if start else 1)
     elif "interval" in row.cells or has_parts:
+        if start and "interval" not in row.cells:
+            row.warn("interval", "is blank, so supply is per working day; or write week or month")
         with_default = replace(row, cells={"interval": 1, **row.cells})
         times.clock = replace(clock, interval=times.steps(with_default, "interval", "length") or 1)
     return times
@@ -131,16 +132,30 @@ def _required_date(row: Row, cell: Cell) -> date:
     return day
 
 
-def _date_cells(cell: Cell) -> list[Cell]:
+def _holidays(row: Row, cell: Cell) -> set[date]:
+    days: set[date] = set()
+    for span in _date_spans(cell):
+        first, last = (_required_date(row, end) for end in (span[0], span[-1]))
+        if len(span) > 2 or not 0 <= (last - first).days <= 366:
+            written = " to ".join(map(as_text, span))
+            raise ValueError(f"'{written}' must be a first day and a last, within a year")
+        days |= {first + timedelta(offset) for offset in range((last - first).days + 1)}
+    return days
+
+
+def _date_spans(cell: Cell) -> list[list[Cell]]:
+    """Each a date alone, or the two ends of a range."""
     if isinstance(cell, list):
-        return [item for item in cell if not is_blank(item)]
+        items = [item for item in cell if not is_blank(item)]
+        return [_RANGE.split(item) if isinstance(item, str) else [item] for item in items]
     if not isinstance(cell, str):
-        return [] if cell is None else [cell]
+        return [] if cell is None else [[cell]]
+    spans: list[list[Cell]] = []
     # The comma in "Jan 6, 2027" and the spaces in "6 Jan 2027" do not separate dates.
-    items = [item.strip() for item in re.split(r"[;\n]|,(?! ?\d{4}\s*(?:$|[,;\n]))", cell)]
-    return [
-        day for item in items for day in ([item] if re.search(r"[^\W\d]|:", item) else item.split())
-    ]
+    for item in re.split(r"[;\n]|,(?! ?\d{4}\s*(?:$|[,;\n]|to\b|[-–] |\.\.))", cell):
+        whole = _RANGE.search(item) or re.search(r"[^\W\d]|:", item)
+        spans += [_RANGE.split(item.strip())] if whole else [[day] for day in item.split()]
+    return spans
 
 
 def _workdays(cell: Cell) -> tuple[int, ...]:

@@ -1,33 +1,58 @@
 """Finds the settings in a workbook's sheet, in any of the ways that people lay them out."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from datetime import date
+from itertools import filterfalse
 
 from moschedule.files.problems.schema import SETTINGS
-from moschedule.files.tables.grid import Cell, Grid, is_blank, key_of
+from moschedule.files.tables.findings import Findings
+from moschedule.files.tables.grid import Cell, Grid, as_text, is_blank, key_of
 
 Entry = tuple[int, Cell, Cell]  # row, name, value
 
 _LISTS = ("teams", "holidays", "workdays", "objectives")
+# Headers of a list's own sheet, the most telling first
+_TITLES = {
+    "teams": ("team", "teams", "team_name", "team_names", "name"),
+    "holidays": ("date", "dates", "from", "start", "first_day", "day", "holiday", "holidays"),
+}
+_LAST_DAY = ("to", "until", "end", "last_day")
 
 
 def setting_entries(grid: Grid) -> list[Entry]:
-    return [entry for entry in _entries(grid) if not is_blank(entry[2])]
+    entries: list[Entry] = []
+    for number, title, value in _entries(grid):
+        if is_blank(title) and not is_blank(value) and entries and key_of(entries[-1][1]) in _LISTS:
+            number, title, above = entries.pop()  # a list that goes on downwards
+            value = [*(above if isinstance(above, list) else [above]), value]
+        entries.append((number, title, value))
+    return [entry for entry in entries if not is_blank(entry[2])]
 
 
-def listed_values(grid: Grid, setting: str) -> list[Cell]:
+def listed_values(grid: Grid, setting: str, findings: Findings) -> list[Cell]:
     """A list with a sheet of its own, below a header if there is one."""
-    firsts = [next(cell for cell in cells if not is_blank(cell)) for _, cells in grid.rows]
-    titles = (
-        setting,
-        setting[:-1],
-        f"{setting[:-1]}_name",
-        f"{setting[:-1]}_names",
-        "name",
-        "date",
-    )
-    headers = [index for index, cell in enumerate(firsts[:10]) if key_of(cell) in titles]
-    return firsts[headers[0] + 1 :] if headers else firsts
+    for top, (_, header) in enumerate(grid.rows[:10]):
+        keys = list(map(key_of, header))
+        if first := [keys.index(title) for title in _TITLES[setting] if title in keys]:
+            last = [keys.index(title) for title in _LAST_DAY if title in keys]
+            columns = [first[0], *last[: setting == "holidays"]]
+            rows = [(number, dict(enumerate(cells))) for number, cells in grid.rows[top + 1 :]]
+            break
+    else:
+        columns = [0]
+        rows = [
+            (number, dict(enumerate(filterfalse(is_blank, cells)))) for number, cells in grid.rows
+        ]
+    values = []
+    for number, cells in rows:
+        ends = [cell for column in columns if not is_blank(cell := cells.pop(column, None))]
+        if ends:
+            values.append(ends[0] if len(ends) == 1 else " to ".join(map(as_text, ends)))
+        if setting == "holidays" and any(isinstance(cell, date) for cell in cells.values()):
+            message = "a further date in this row is ignored; head a range 'from' and 'to'"
+            findings.warnings.append(replace(grid.place, row=number, message=message))
+    return values
 
 
 def _entries(grid: Grid) -> Iterator[Entry]:

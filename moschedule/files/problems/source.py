@@ -123,7 +123,7 @@ def _from_workbook(source: Source, book: Workbook, findings: Findings) -> None:
         if key == "settings":
             _fill_settings(source, grid, findings)
         elif key not in TABLES:
-            source.set(key, listed_values(grid, key), grid.place, findings)
+            source.set(key, listed_values(grid, key, findings), grid.place, findings)
         elif grid.rows or key == "jobs":
             source.tables[key] = grid
 

@@ -74,8 +74,12 @@ def find_columns(grid: Grid, layout: Layout, findings: Findings) -> tuple[int, d
         body = (cells[index] for _, cells in grid.rows[top + 1 :] if index < len(cells))
         filled = list(islice((cell for cell in body if not is_blank(cell)), 100))
         at = replace(place, column=as_text(header[index]) or str(index + 1))
-        if fault := _fault(header[index], filled, layout, columns):
+        if fault := _stray_numbers(header[index], filled, layout):
             findings.error(replace(at, message=fault))
+        elif guess := _meant_column(key_of(header[index]), layout, columns):
+            advice = f"did you mean '{guess}'? If it is a note, name it 'note'"
+            findings.error(replace(at, message=f"unknown column '{at.column}'; {advice}"))
+            columns.setdefault(guess, index)  # or each row could be faulted for lacking it
         elif filled and not layout.lenient and all(map(_is_date, filled)):
             findings.warnings.append(replace(at, message="this column of dates is ignored"))
     if missing := [name for name in layout.required if name not in columns]:
@@ -89,24 +93,24 @@ def misspelling_of(key: str, known: Sequence[str]) -> str | None:
     return next(iter(get_close_matches(key[:60], known, n=1, cutoff=0.75)), None)
 
 
-def _fault(title: Cell, cells: list[Cell], layout: Layout, columns: dict[str, int]) -> str | None:
-    """Why an unknown column cannot simply be ignored."""
-    text, key = as_text(title), key_of(title)
+def _stray_numbers(title: Cell, cells: list[Cell], layout: Layout) -> str | None:
+    text = as_text(title)
     if layout.quantities is not None and cells and 2 * sum(map(_is_number, cells)) >= len(cells):
         cause = unknown("part", text, layout.quantities) if text else "it has no header"
         return f"a column of numbers must be a declared part: {cause}"
+    return None
+
+
+def _meant_column(key: str, layout: Layout, columns: dict[str, int]) -> str | None:
     if layout.lenient:
         return None
     absent = [name for name in layout.notes if name not in columns]
     words = f"_{key.replace('(', '_')}_"
-    guess = misspelling_of(key, list(layout.notes)) or next(
+    return misspelling_of(key, list(layout.notes)) or next(
         # "Release date" is the release, but "team notes" beside "team" is a note.
         (name for name in absent if words.startswith(f"_{name}_") and name[:-1] not in columns),
         layout.synonyms.get(key),
     )
-    if guess:
-        return f"unknown column '{text}'; did you mean '{guess}'? If it is a note, name it 'note'"
-    return None
 
 
 def _is_number(cell: Cell) -> bool:

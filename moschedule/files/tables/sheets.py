@@ -13,10 +13,19 @@ _LONGEST_CELL = 32_767
 
 
 @dataclass(frozen=True)
+class Formatted:
+    """A number with one of a spreadsheet's formats, such as "0.0%"."""
+
+    value: float
+    format: str
+
+
+@dataclass(frozen=True)
 class Sheet:
     header: Sequence[str]
     rows: Sequence[Sequence[Cell]]
     notes: Mapping[str, str] = field(default_factory=dict)  # shown on hovering over a header
+    preface: Sequence[str] = ()  # lines of text above the header; the first is a title
 
 
 def workbook_bytes(sheets: Mapping[str, Sheet]) -> bytes:
@@ -24,14 +33,20 @@ def workbook_bytes(sheets: Mapping[str, Sheet]) -> bytes:
     from openpyxl.comments import Comment
     from openpyxl.styles import Font, PatternFill
     from openpyxl.utils import get_column_letter
+    from openpyxl.worksheet.properties import PageSetupProperties
 
     book = Workbook(write_only=True)
     for title, sheet in sheets.items():
         page = book.create_sheet(title)
-        page.freeze_panes = "A2"
+        page.freeze_panes = None if sheet.preface else "A2"
+        page.page_setup.orientation, page.page_setup.fitToHeight = "landscape", 0
+        page.sheet_properties.pageSetUpPr = PageSetupProperties(fitToPage=True)
         for index, column in enumerate(zip(sheet.header, *sheet.rows[:200], strict=False), 1):
-            longest = max(10 if isinstance(cell, float) else len(as_text(cell)) for cell in column)
+            longest = max(len(as_text(cell)) if isinstance(cell, str) else 10 for cell in column)
             page.column_dimensions[get_column_letter(index)].width = min(max(longest, 10) + 3, 90)
+        for number, cell in enumerate(_cells(page, sheet.preface)):
+            cell.font = Font(bold=not number)
+            page.append([cell])
         header = _cells(page, sheet.header)
         for cell, name in zip(header, sheet.header, strict=True):
             cell.font, cell.fill = Font(bold=True), PatternFill("solid", fgColor="DDE8F3")
@@ -54,8 +69,10 @@ def _cells(page: Any, values: Iterable[Cell]) -> list[Any]:
             raise InputError(
                 f"'{value[:30]}...' is too long for a workbook's cell; write CSV files"
             )
-        cell = WriteOnlyCell(page, None if value == "" else value)
-        if isinstance(cell.value, str):
+        cell = WriteOnlyCell(page, None if value == "" else getattr(value, "value", value))
+        if isinstance(value, Formatted):
+            cell.number_format = value.format
+        elif isinstance(cell.value, str):
             cell.data_type = "s"  # or =1+1 would be a live formula
             cell.quotePrefix = value.startswith(("=", "+", "-", "@", "0"))  # also once edited
         elif isinstance(value, date):

@@ -32,7 +32,7 @@ function regretAmong(rows, weights) {
 
 function narrowed(rows) {
   const balanced = atMost(rows, "proximity", data.tolerance);
-  if (balanced.length) return { rows: balanced, kind: "within tolerance" };
+  if (balanced.length) return { rows: balanced, kind: data.balancedWords };
   const noWorse = data.baseline ? atMost(rows, "proximity", data.baseline.proximity) : [];
   if (noWorse.length) return { rows: noWorse, kind: "no worse balanced than the baseline" };
   return { rows };

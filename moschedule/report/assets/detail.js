@@ -1,6 +1,4 @@
-// One plan in full: its Gantt chart, demand, load and changes.
-
-let baselineDemand = null;
+// One plan in full: a panel of figures and tables.
 
 function changeInWords(job) {
   if (job.kind === "new") return "new job";
@@ -10,56 +8,6 @@ function changeInWords(job) {
 }
 
 const isChanged = (job) => job.kind === "moved" || job.kind === "new";
-
-function ganttFigure(jobs) {
-  const bars = (kind) => {
-    const some = jobs.filter((job) => job.kind === kind);
-    const hover = (job) =>
-      `<b>${asLabel(job.name)}</b><br>${showStart(job.start)} to ${showEnd(job.end)}` +
-      (isChanged(job) ? `<br>${asLabel(changeInWords(job))}` : "");
-    return {
-      base: some.map((job) => startPosition(job.start)),
-      x: some.map((job) => endPosition(job.end) - startPosition(job.start)),
-      y: some.map((job) => job.team),
-      text: jobCount <= data.mostLabelledJobs ? some.map((job) => asLabel(job.name)) : undefined,
-      hovertext: some.map(hover),
-    };
-  };
-  return filled("gantt", Object.fromEntries(["kept", "moved", "held", "new"].map((kind) => [kind, bars(kind)])));
-}
-
-function demandFigure(part, demand) {
-  const edges = data.parts.positions;
-  const before = baselineDemand?.[part] ?? [];
-  const shortage = shortageOf(part, demand);
-  const bars = (y) => ({
-    y,
-    x: y.map((_, interval) => (edges[interval] + edges[interval + 1]) / 2),
-    width: y.map((_, interval) => (edges[interval + 1] - edges[interval]) * 0.94),
-  });
-  const steps = (y) => (y.length ? { x: edges.slice(0, y.length + 1), y: [...y, y.at(-1)] } : {});
-  const longer = before.length > demand.length ? before : demand;
-  return filled("demand", {
-    met: bars(demand.map((pieces, interval) => pieces - shortage[interval])),
-    short: bars(shortage),
-    before: steps(before),
-    supply: steps(longer.map((_, interval) => supplyAt(part, interval))),
-  });
-}
-
-function loadFigure(demand) {
-  const { positions, usual, names: parts, total: partCount } = data.parts;
-  const z = demand.map((pieces, part) => {
-    const spare = (interval) => Math.max(supplyAt(part, interval) - pieces[interval], 0);
-    return shortageOf(part, pieces).map((short, interval) => 1 + (short - spare(interval)) / usual[part]);
-  });
-  const figure = filled("load", { load: { z, x: positions.slice(0, z[0].length + 1) } });
-  if (parts.length < partCount) {
-    const tickvals = parts.map((_, part) => part).filter((part) => part % Math.ceil(parts.length / 40) === 0);
-    Object.assign(figure.layout.yaxis, { tickvals, ticktext: tickvals.map((part) => asLabel(parts[part])) });
-  }
-  return figure;
-}
 
 function fillChanges(panel, jobs) {
   const changes = jobs.filter(isChanged).sort((a, b) => a.start - b.start);
@@ -76,7 +24,20 @@ function fillChanges(panel, jobs) {
   const title = changes.length ? `${counted(changes.length, "change")}, costing ${cost} in all` : "No changes";
   $(".changes-title", panel).textContent = title;
   $(".changes", panel).hidden = !changes.length;
+  $(".changes", panel).classList.toggle("long", changes.length > 100);
   $(".changes tbody", panel).replaceChildren(...changes.map(line));
+}
+
+/** Filled only while open, as it is long and seldom needed. */
+function fillWholePlan(panel) {
+  const details = $(".whole-plan", panel);
+  const jobs = details.open ? jobsOf(panel.dataset.plan - 1).filter((job) => job.start !== NONE) : [];
+  const line = (job) => {
+    const times = [showStart(job.start), showEnd(job.end)].map((time) => element("time", time));
+    const cells = [data.teams[job.team] ?? "", job.name, ...times, isChanged(job) ? changeInWords(job) : ""];
+    return element("tr", cells.map((cell) => element("td", cell)));
+  };
+  $("tbody", details).replaceChildren(...jobs.sort((a, b) => a.team - b.team || a.start - b.start).map(line));
 }
 
 /** `until` is the last step to show, so that compared plans share their time axis. */
@@ -84,14 +45,17 @@ function fillPanel(panel, row, part, until) {
   const jobs = jobsOf(row);
   const role = data.shortList[row + 1];
   panel.dataset.plan = row + 1;
-  $("h3", panel).textContent = `Plan ${row + 1}${role ? `: ${role.toLowerCase()}` : ""}`;
-  $(".sentence", panel).textContent = data.sentences[row];
+  $("h3", panel).textContent = `${titleOf(row)}${role ? `: ${role.toLowerCase()}` : ""}`;
+  $(".sentence", panel).textContent = data.sentences[row] ?? data.baselineSentence;
+  $(".download", panel).hidden = row === NONE;
   const value = (name) =>
-    element("div", [element("dt", data.objectives[name].label), element("dd", shown(name, data.values[row][name]))]);
+    element("div", [element("dt", data.objectives[name].label), element("dd", shown(name, valuesOf(row)[name]))]);
   $(".values", panel).replaceChildren(...names.map(value));
-  if (data.baseline) fillChanges(panel, jobs);
+  const drawable = jobs.filter((job) => job.start !== NONE && job.team !== NONE);
+  if (data.baseline) fillChanges(panel, drawable);
+  fillWholePlan(panel);
 
-  const figures = { gantt: ganttFigure(jobs) };
+  const figures = { gantt: ganttFigure(drawable) };
   let range = [startPosition(0), endPosition(until)];
   if (data.parts) {
     const { names: parts, total: partCount, positions } = data.parts;
@@ -101,36 +65,15 @@ function fillPanel(panel, row, part, until) {
     range = [positions[0], positions[intervalAt(until - 1) + 1]];
     const some = parts.length < partCount ? ` (the ${parts.length} most strained of ${partCount})` : "";
     $(".demand-title", panel).textContent = `Demand against supply for ${parts[part]}`;
-    $(".load-title", panel).textContent = `Load on each part${some}; above 100% it is short`;
+    $(".load-title", panel).textContent = `Demand for each part${some}, as a share of supply and stock`;
   }
   return Object.entries(figures).map(([name, figure]) => {
     figure.layout.xaxis.range = [...range];
     figure.layout.yaxis.fixedrange = true;
-    return draw($(`.${name}`, panel), figure);
+    const plot = $(`.${name}`, panel);
+    fitLabels(figure, name === "gantt" ? data.teams : data.parts.names, plot.clientWidth);
+    return draw(plot, figure);
   });
-}
-
-/** Compared plans share one scale of pieces. */
-function matchHeights(plots) {
-  const stacked = ({ data: [met, short, ...lines] }) => [
-    ...met.y.map((pieces, interval) => pieces + short.y[interval]),
-    ...lines.flatMap((line) => line.y),
-  ];
-  const top = plots.flatMap(stacked).reduce((a, b) => Math.max(a, b));
-  return Promise.all(plots.map((plot) => Plotly.relayout(plot, { "yaxis.range": [0, top * 1.05] })));
-}
-
-/** Zooming one of a panel's figures zooms the others. */
-function linkTimeAxes(panel) {
-  const plots = $$(".plot", panel);
-  for (const plot of plots) {
-    plot.removeAllListeners("plotly_relayout");
-    plot.on("plotly_relayout", () => {
-      const range = plot.layout.xaxis.range;
-      const behind = plots.filter((other) => String(other.layout.xaxis.range) !== String(range));
-      for (const other of behind) Plotly.update(other, {}, { "xaxis.range": [...range] });
-    });
-  }
 }
 
 function download(row) {

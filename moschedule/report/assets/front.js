@@ -9,14 +9,13 @@ function hoverText(title, values) {
 
 function frontFigure(state, allowed) {
   const { x, y, colour } = state.axes;
-  const valuesOf = (row) => (row === NONE ? data.baseline : data.values[row]);
   const along = (name, rows) => rows.map((row) => positionOf(name, valuesOf(row)[name]));
   const points = (rows) => ({
     x: along(x, rows),
     y: along(y, rows),
     ...(state.solid && { z: along(colour, rows), type: "scatter3d" }),
     customdata: rows,
-    hovertext: rows.map((row) => hoverText(row === NONE ? "Baseline" : `Plan ${row + 1}`, valuesOf(row))),
+    hovertext: rows.map((row) => hoverText(titleOf(row), valuesOf(row))),
   });
   const bright = allowed.filter((row) => !data.dimmed[row]);
   const figure = filled("front", {

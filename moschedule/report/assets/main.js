@@ -14,7 +14,7 @@ function readFragment() {
   const part = data.parts?.names.indexOf(given.get("part"));
   Object.assign(state, {
     plan: row("plan"),
-    compare: row("compare"),
+    compare: data.baseline && given.get("compare") === "0" ? NONE : row("compare"),
     part: part >= 0 ? part : data.parts?.scarcest,
     axes: { x: among("x", names, x), y: among("y", names, y), colour: colour && among("colour", names, colour) },
     rule: among("rule", ["compromise", ...names], "suggested"),
@@ -55,6 +55,7 @@ function redraw() {
   document.body.dataset.drawn = "";
   writeFragment();
   markTableRow(state.plan);
+  $("#command").textContent = commandFor(state, choice);
   $("#selection b").textContent = `Plan ${state.plan + 1}:`;
   $("#selection span").textContent = `${data.sentences[state.plan]}.`;
   for (const card of $$(".card[data-plan]")) card.classList.toggle("selected", card.dataset.plan - 1 === state.plan);
@@ -80,7 +81,7 @@ async function drawPanels() {
   $("#compare").value = state.compare ?? "";
   $("#part").value = state.part;
   const panels = [[$("#first"), state.plan], [$("#second"), state.compare]].filter(([, row]) => row !== null);
-  const ends = [data.baseline, ...panels.map(([, row]) => data.values[row])].map((values) => values?.makespan ?? 0);
+  const ends = [data.baseline, ...panels.map(([, row]) => valuesOf(row))].map((values) => values?.makespan ?? 0);
   const until = Math.round(Math.max(...ends) / data.step);
   for (const [panel, row] of panels) {
     const showing = [row, state.part, until, state.compare].join();
@@ -116,7 +117,8 @@ function wireControls() {
   $("#part").append(...(data.parts?.names ?? []).map((name, part) => new Option(name, part)));
   const shortListFirst = new Set([...Object.keys(data.shortList).map((plan) => plan - 1), ...allRows]);
   const option = (row) => new Option(`Plan ${row + 1}: ${data.shortList[row + 1] ?? data.sentences[row]}`, row);
-  $("#compare").append(new Option("no other plan", ""), ...[...shortListFirst].map(option));
+  const baseline = data.baseline ? [new Option("the baseline", NONE)] : [];
+  $("#compare").append(new Option("no other plan", ""), ...baseline, ...[...shortListFirst].map(option));
 
   const toDetail = () => $("#detail").scrollIntoView({ behavior: "smooth" });
   $("#selection button").addEventListener("click", toDetail);
@@ -125,7 +127,15 @@ function wireControls() {
   }
   for (const panel of $$(".panel")) {
     $(".download", panel).addEventListener("click", () => download(panel.id === "first" ? state.plan : state.compare));
+    $(".whole-plan", panel).addEventListener("toggle", () => fillWholePlan(panel));
   }
+  addEventListener("beforeprint", () => {
+    for (const panel of $$(".panel:not([hidden])")) {
+      $(".whole-plan", panel).open = true;
+      fillWholePlan(panel);
+      relabelBars($(".gantt", panel), $(".gantt", panel).layout.xaxis.range);
+    }
+  });
   wireTable(select, (by) => {
     state.sort = { by, descending: state.sort.by === by && !state.sort.descending };
     fillTable(state, choice);

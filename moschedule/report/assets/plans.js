@@ -13,12 +13,15 @@ async function unpackTables() {
   }
 }
 
-/** Plans are counted from 0 in the script, and from 1 on the page. */
+// Plans are counted from 0 in the script, and from 1 on the page. The baseline is the row NONE.
+const valuesOf = (row) => (row === NONE ? data.baseline : data.values[row]);
+const titleOf = (row) => (row === NONE ? "Baseline" : `Plan ${row + 1}`);
+
 function jobsOf(row) {
   const jobs = data.jobs;
   return jobs.name.map((name, job) => {
-    const shift = tables.shifts[row * jobCount + job];
-    const team = jobs.team[job] + tables.teamChanges[row * jobCount + job];
+    const shift = row === NONE ? 0 : tables.shifts[row * jobCount + job];
+    const team = jobs.team[job] + (row === NONE ? 0 : tables.teamChanges[row * jobCount + job]);
     const start = jobs.start[job] + shift;
     const agreed = jobs.start[job] !== NONE;
     const otherTeam = jobs.team[job] !== NONE && team !== jobs.team[job];
@@ -67,14 +70,15 @@ function demandOf(starts) {
   return demand;
 }
 
-const supplyAt = (part, interval) => tables.supply[interval * data.parts.names.length + part];
+const supplyAt = (part, interval, table = tables.supply) => table[interval * data.parts.names.length + part];
 
-function shortageOf(part, demand) {
+/** Supply and stock by interval. `tables.raised` has the allowance for frozen jobs too. */
+function availableOf(part, demand, table = tables.supply) {
   let stock = 0;
   return demand.map((pieces, interval) => {
-    const left = stock + supplyAt(part, interval) - pieces;
-    stock = Math.min(Math.max(left, 0), data.parts.buffer[part]);
-    return Math.max(-left, 0);
+    const available = stock + supplyAt(part, interval, table);
+    stock = Math.min(Math.max(available - pieces, 0), data.parts.buffer[part]);
+    return available;
   });
 }
 

@@ -21,7 +21,9 @@ function typedAt(name, share) {
   return number(Math.ceil((value * scale) / unit - 1e-6) * unit, 9);
 }
 
-function commandFor(state) {
+/** The command that exports the selected plan: by number once the user has clicked another. */
+function commandFor(state, choice) {
+  if (state.plan !== (choice.order[0] ?? choice.nearest)) return `moschedule pick RUN --plan ${state.plan + 1}`;
   const percent = (name) => (data.objectives[name].share ? "%" : "");
   const flags = Object.entries(state.typed).map(([name, text]) => `--limit ${name}=${text}${percent(name)}`);
   const weights = Object.entries(state.weights).map((pair) => pair.join("="));
@@ -36,7 +38,9 @@ function verdictOn({ allowed, order, kind, nearest }, state) {
   const among = kind ? `the ${order.length} ${kind}` : order.length;
   const opened = "proximity" in state.weights && !("proximity" in state.typed);
   const caution = opened ? " A weight on balance lets unbalanced plans compete; a limit keeps them out." : "";
-  return `${meet}Plan ${order[0] + 1} ranks first of ${among}.${caution}`;
+  const rest = order.length < allowed.length ? " The others get no rank." : "";
+  const first = order.length === 1 ? `is the only one${kind ? ` ${kind}` : ""}` : `ranks first of ${among}`;
+  return `${meet}Plan ${order[0] + 1} ${first}.${rest}${caution}`;
 }
 
 function fillWishes(state, choice) {
@@ -56,7 +60,6 @@ function fillWishes(state, choice) {
   }
   $("#rule").value = state.rule;
   $("#verdict").textContent = verdictOn(choice, state);
-  $("#command").textContent = commandFor(state);
 }
 
 function wireWishes(state, changed) {
