@@ -39,13 +39,15 @@ def experiment(
         raise Exit(130) from None
     warn(done.warnings)
     say(f"{len(done.runs)} runs, of which {done.reused} were already finished\n", "bold")
-    _say_frame(done.summary.drop(columns=["empty", "seconds_median"]))
+    _say_frame(done.summary.drop(columns=["no_plan", "failed", "seconds_median"]))
     tests = done.comparisons[done.comparisons["indicator"] == "hypervolume"]
     if len(tests):
         say("By hypervolume", "bold")
         _say_frame(tests.drop(columns=["indicator", "p"]))
-    say("The cheapest and the shortest plan within tolerance", "bold")
-    _say_frame(done.scenarios.filter(regex="^(problem|scenario|.*_(cost|makespan|finish))$"))
+    say("The best plans within tolerance", "bold")
+    _say_frame(
+        done.scenarios.filter(regex="^(problem|scenario|least_b.*|.*_(cost|makespan|finish))$")
+    )
     say(f"Report: {done.folder / 'report.html'}")
     empty = done.runs[done.runs["status"] != "done"]
     for run in empty.head(10).itertuples():

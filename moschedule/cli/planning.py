@@ -26,9 +26,9 @@ def correct(
     operations: Annotated[
         Path | None, Option(metavar="FILE", help="Choose from your own table, in one round.")
     ] = None,
-    exact: Annotated[
-        bool, Option("--exact", help="Solve each round's knapsack exactly, not greedily.")
-    ] = False,
+    method: Annotated[
+        str, Option(metavar="NAME", help="How each round chooses: greedy, or an exact knapsack.")
+    ] = "greedy",
     out: PlanOut = None,
     baseline: Baseline = None,
     freeze: Freeze = None,
@@ -43,9 +43,7 @@ def correct(
     warn(problem.warnings)
     if out:
         check_plan_target(out, force, (*problem.sources, *([operations] if operations else [])))
-    done = moschedule.correct(
-        problem, budget=budget, method="exact" if exact else "greedy", operations=operations
-    )
+    done = moschedule.correct(problem, budget=budget, method=method, operations=operations)
     warn(done.warnings)
 
     def standing(title: str, plan: moschedule.Plan) -> None:

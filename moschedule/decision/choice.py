@@ -40,7 +40,7 @@ class Choice:
 def pick(
     result: Result,
     *,
-    limits: Mapping[str, float | date] | None = None,
+    limits: Mapping[str, float | date | str] | None = None,
     minimize: str | None = None,
     compromise: bool = False,
     weights: Mapping[str, float] | None = None,
@@ -56,6 +56,7 @@ def pick(
         raise TypeError("pick takes a Result: call pick(load(folder))")
     bounds = numeric_limits(result.problem.clock, limits)
     _check(result, minimize, compromise, weights, plan)
+    plan = None if plan is None else result.row_of(plan) + 1
     said = "proximity" in (minimize, *bounds, *(weights or ())) or plan is not None
     among = candidates(result, bounds, said)
     if not among.rows or (plan is not None and plan - 1 not in among.rows):
@@ -175,5 +176,3 @@ def _check(
             raise InputError(f"weights: {fault}")
         if not isinstance(weight, Real) or not 0 <= float(weight) <= 1e12:
             raise InputError(f"weights: {name} must be a number that is 0 or more, not {weight}")
-    if plan is not None:
-        result.plan(plan)

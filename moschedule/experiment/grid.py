@@ -27,6 +27,7 @@ from moschedule.search.configuration import (
     read_configuration,
     typed_settings,
 )
+from moschedule.search.settings import settings_from
 
 _KEYS = ("problems", "seeds", "variants", "scenarios")
 Entry = tuple[Any, Finding]
@@ -60,13 +61,17 @@ class Run:
     def objectives(self) -> tuple[str, ...]:
         return tuple(self.settings.get("objectives") or self.case.problem.objectives)
 
-    @property
+    @cached_property
     def fingerprint(self) -> str:
-        """Changes exactly when the problem or a setting that affects the result does."""
-        settings = {
-            **self.settings,
-            "workers": self.settings["workers"] if "seconds" in self.settings else 1,
-        }
+        """Changes exactly when the problem or a setting that affects the result does.
+
+        Defaults are left out, so writing one down changes nothing, nor does a later new setting.
+        """
+        settings = settings_from(self.settings).model_dump(exclude_defaults=True)
+        if self.objectives == self.case.problem.objectives:
+            settings.pop("objectives", None)
+        if "seconds" not in settings:
+            del settings["workers"]
         text = json.dumps([self.case.digest, settings], sort_keys=True, default=str)
         return hashlib.sha256(text.encode()).hexdigest()
 

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from moschedule import __version__
 from moschedule.experiment.grid import Run
 from moschedule.files.output import write_folder
 from moschedule.files.runs import ENTRIES, read_record, run_files
@@ -29,6 +30,7 @@ class Delivery:
     reason: str = ""
     values: list[list[float]] = field(default_factory=list)  # all six objectives of each plan
     files: dict[str, bytes] = field(default_factory=dict)
+    version: str = __version__  # the worker's
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,6 +40,7 @@ class Outcome:
     reason: str
     values: Floats
     effort: Effort
+    version: str
 
     def front(self, objectives: tuple[str, ...]) -> Floats:
         return self.values[:, [OBJECTIVES.index(name) for name in objectives]]
@@ -69,6 +72,7 @@ def store(out: Path, run: Run, delivery: Delivery) -> None:
         "fingerprint": run.fingerprint,
         "status": delivery.status,
         "reason": delivery.reason,
+        "version": delivery.version,
         "objectives": OBJECTIVES,
         "values": delivery.values,
     }
@@ -107,6 +111,7 @@ def stored(out: Path, run: Run) -> Outcome | None:
             record["reason"],
             values,
             read_record(folder)[1] if done else Effort(),
+            str(record["version"]),
         )
     except (InputError, ValueError, KeyError, TypeError):
         return None

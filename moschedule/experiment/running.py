@@ -2,13 +2,14 @@
 
 import json
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import closing
 from dataclasses import dataclass
 from pathlib import Path
 
 import pandas as pd
 
+from moschedule import __version__
 from moschedule.experiment.grid import Case, read_grid
 from moschedule.experiment.outcomes import FORMAT, Outcome, store, stored
 from moschedule.experiment.page import experiment_html
@@ -19,7 +20,7 @@ from moschedule.files.handout import sheet_of
 from moschedule.files.output import check_target, check_writable, write_file, write_folder
 from moschedule.files.tables.delimited import csv_bytes
 from moschedule.files.versions import refuse_newer
-from moschedule.model.errors import Finding, InputError
+from moschedule.model.errors import Finding, InputError, listed
 from moschedule.search.budget import Progress, available_cores
 
 _TABLES = ("runs", "summary", "comparisons", "scenarios", "convergence", "reference")
@@ -99,7 +100,26 @@ def run_experiment(
         files | {"report.html": experiment_html(Path(config).stem, contests, tables).encode()},
         force=True,
     )
-    return Experiment(folder, **tables, reused=reused, warnings=grid.warnings)
+    return Experiment(
+        folder, **tables, reused=reused, warnings=(*grid.warnings, *_doubts(contests, folder))
+    )
+
+
+def _doubts(contests: list[Contest], folder: Path) -> Iterator[Finding]:
+    outcomes = [(contest, outcome) for contest in contests for outcome in contest.outcomes]
+    if others := {outcome.version for _, outcome in outcomes} - {__version__}:
+        message = (
+            f"some runs are from moschedule {listed(sorted(others))}, not {__version__}; "
+            "to compare like with like, give a new folder"
+        )
+        yield Finding(message, str(folder))
+    if narrow := {
+        outcome.run.variant
+        for contest, outcome in outcomes
+        if len(outcome.run.objectives) < len(contest.objectives)
+    }:
+        names = listed(sorted(narrow))
+        yield Finding(f"no convergence is shown for variants that lack an objective: {names}")
 
 
 def _claim(folder: Path, force: bool, inputs: tuple[Path, ...]) -> None:

@@ -25,7 +25,7 @@ def with_scenario(
     cells = {key: cell for key, (cell, _) in entries.items()}
     row = Row(cells, lambda key: replace(entries[key][1], message=f"{key}: "), findings, Style())
     scales, buffers = _by_part(problem, row, "supply_scale"), _by_part(problem, row, "buffers")
-    return replace(
+    changed = replace(
         problem,
         parts=tuple(
             replace(
@@ -43,6 +43,15 @@ def with_scenario(
         proximity=row.choice("proximity", MEASURES) or problem.proximity,
         tolerance=read_tolerance(row) if "tolerance" in cells else problem.tolerance,
     )
+    idle = {
+        "supply_scale": "it has no parts" if not problem.parts else "",
+        "buffers": "only 'overload' counts stock" if changed.proximity != "overload" else "",
+        "extra_teams": "each job lists its teams" if all(job.teams for job in problem.jobs) else "",
+    }
+    for key, reason in idle.items():
+        if reason and key in cells:
+            row.warn(key, f"has no effect on '{problem.name}', as {reason}")
+    return changed
 
 
 def _by_part(problem: Problem, row: Row, key: str) -> dict[str, float]:

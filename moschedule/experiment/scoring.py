@@ -47,6 +47,7 @@ class Contest:
                     "generations": effort.generations,
                     "seconds": effort.seconds,
                     "moves": effort.moves,
+                    "version": outcome.version,
                     "status": outcome.status,
                     "reason": outcome.reason,
                     "folder": outcome.run.folder.as_posix(),
@@ -55,17 +56,18 @@ class Contest:
         return rows
 
     def convergence_rows(self) -> list[dict[str, Any]]:
-        return [
-            self._row(outcome)
-            | {
-                "generation": entry.generation,
-                "seconds": entry.seconds,
-                "hypervolume": self.yardstick.hypervolume(entry.front),
-            }
-            for outcome in self.outcomes
-            if self.yardstick and outcome.run.objectives == self.objectives
-            for entry in outcome.effort.history
-        ]
+        """Snapshots hold a run's own objectives alone, so a run that lacks one is left out."""
+        rows = []
+        for outcome in self.outcomes:
+            own = outcome.run.objectives
+            if not self.yardstick or len(own) < len(self.objectives):
+                continue
+            for entry in outcome.effort.history:
+                front = np.reshape(entry.front, (-1, len(own)))
+                volume = self.yardstick.hypervolume(front[:, list(map(own.index, self.objectives))])
+                spent = {"generation": entry.generation, "seconds": entry.seconds}
+                rows.append(self._row(outcome) | spent | {"hypervolume": volume})
+        return rows
 
     def reference_rows(self) -> list[dict[str, Any]]:
         """The reference front, after the two corners that scale it."""
@@ -100,23 +102,25 @@ class Contest:
             else None,
             "least_proximity": proximity.min() if len(values) else None,
         }
-        for kind, keys in (("cheapest", (makespan, cost)), ("shortest", (cost, makespan))):
-            best = (
-                balanced[np.lexsort([key[balanced] for key in keys])[0]] if len(balanced) else None
-            )
-            columns = (
-                "cost",
-                "makespan",
-                *(("finish",) if problem.clock.dated else ()),
-                "run",
-                "plan",
-            )
+        orders = {
+            "cheapest": ("cost", (makespan, cost)),
+            "shortest": ("makespan", (cost, makespan)),
+        }
+        for kind, (name, keys) in orders.items():
+            if name not in self.objectives:  # no run looked for it
+                continue
             found: dict[str, Any] = {}
-            if best is not None:
-                finish = problem.clock.show_end(int(makespan[best]))
-                found = {"cost": cost[best], "makespan": makespan[best], "finish": finish}
+            if len(balanced):
+                best = balanced[np.lexsort([key[balanced] for key in keys])[0]]
+                found = {"cost": cost[best], "makespan": makespan[best]}
                 found |= {"run": sources[best][0].as_posix(), "plan": sources[best][1]}
-            row |= {f"{kind}_{column}": found.get(column) for column in columns}
+                if problem.clock.dated:
+                    found["finish"] = problem.clock.show_end(int(makespan[best]))
+            for column in ("cost", "makespan", *["finish"] * problem.clock.dated, "run", "plan"):
+                row[f"{kind}_{column}"] = found.get(column)
+        for name in (name for name in OBJECTIVES[3:] if name in self.objectives):
+            least = values[balanced, OBJECTIVES.index(name)]
+            row[f"least_balanced_{name}"] = least.min() if len(least) else None
         return row
 
     @property

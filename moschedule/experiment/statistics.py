@@ -19,7 +19,9 @@ def summary_of(runs: pd.DataFrame) -> pd.DataFrame:
     rows = []
     for key, group in runs.groupby([*_CASE, "variant"], sort=False):
         row = dict(zip([*_CASE, "variant"], key, strict=True))
-        row |= {"runs": len(group), "empty": int((group["status"] != "done").sum())}
+        statuses = group["status"].tolist()
+        row |= {"runs": len(group), "no_plan": statuses.count("no plan")}
+        row |= {"failed": statuses.count("failed")}
         for name in INDICATORS:
             low, median, high = np.percentile(
                 np.minimum(group[name].to_numpy(), _HUGE), [25, 50, 75]
@@ -40,6 +42,7 @@ def comparisons_of(runs: pd.DataFrame) -> pd.DataFrame:
     """
     rows = []
     for case, group in runs.groupby(_CASE, sort=False):
+        failing = set(group["variant"][group["status"] == "failed"])
         for indicator, sign in INDICATORS.items():
             samples = {
                 name: sign * part[indicator].to_numpy()
@@ -53,7 +56,10 @@ def comparisons_of(runs: pd.DataFrame) -> pd.DataFrame:
             ):
                 sizes = len(samples[first]), len(samples[second])
                 effect = test.statistic / (sizes[0] * sizes[1])
-                if len(pairs) * 2 / comb(sum(sizes), sizes[0]) > _LEVEL:  # the smallest p possible
+                smallest_possible = len(pairs) * 2 / comb(sum(sizes), sizes[0])
+                if failing & {first, second}:  # a lost machine says nothing about a variant
+                    verdict = "none until the failed runs are done"
+                elif smallest_possible > _LEVEL:
                     verdict = "too few seeds to tell"
                 elif adjusted > _LEVEL:
                     verdict = "no clear difference"

@@ -7,7 +7,7 @@ import signal
 import threading
 from collections import deque
 from collections.abc import Generator, Iterator
-from concurrent.futures import FIRST_COMPLETED, Future, ProcessPoolExecutor, wait
+from concurrent.futures import FIRST_COMPLETED, CancelledError, Future, ProcessPoolExecutor, wait
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import contextmanager, suppress
 from typing import Any
@@ -39,7 +39,7 @@ def on_cluster(runs: list[Run], address: str) -> Deliveries:
         from distributed import Client, as_completed
     except ImportError:
         raise InputError("a scheduler needs the 'cluster' extra: pip install distributed") from None
-    logging.getLogger("distributed").setLevel(logging.ERROR)
+    logging.getLogger("distributed").setLevel(logging.CRITICAL)  # or it logs tracebacks
     try:
         client = Client(address, timeout=10, set_as_default=False)
     except (OSError, ValueError) as error:
@@ -53,6 +53,11 @@ def on_cluster(runs: list[Run], address: str) -> Deliveries:
         for future in as_completed(list(futures), loop=client.loop):
             try:
                 delivery = future.result()
+            except CancelledError:
+                raise InputError(
+                    f"the scheduler at {address} was lost. Finished runs are kept, "
+                    "and the same command does the rest"
+                ) from None
             except Exception as error:  # such as a run that killed several workers in turn
                 delivery = failure(error)
             yield futures.pop(future), delivery

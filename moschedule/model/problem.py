@@ -58,6 +58,10 @@ class Problem:
     warnings: tuple[Finding, ...] = field(default=(), compare=False)
     sources: tuple[Path, ...] = field(default=(), compare=False)  # files never to write over
 
+    def __post_init__(self) -> None:
+        if not isinstance(self.teams, tuple) or not isinstance(self.jobs, tuple):
+            raise TypeError("make a Problem with from_tables(teams=..., jobs=...) or read(path)")
+
     def __repr__(self) -> str:
         sizes = f"{len(self.jobs)} jobs, {len(self.teams)} teams, {len(self.parts)} parts"
         return f"<Problem {self.name!r}: {sizes}>"
@@ -87,3 +91,8 @@ class Problem:
     @cached_property
     def usage(self) -> Usage:
         return usage_of(self.jobs, self.part_names, self.stages, self.modules, self.bom)
+
+
+def require_problem(problem: object, function: str) -> None:
+    if not isinstance(problem, Problem):
+        raise TypeError(f"{function} takes a Problem: call {function}(read(path))")

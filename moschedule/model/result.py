@@ -103,9 +103,13 @@ class Result:
         return evaluate(self.problem) if self.problem.has_baseline else None
 
     def plan(self, number: int) -> Plan:
-        if not 1 <= number <= len(self.plans):
-            raise InputError(f"there is no plan {number}: the plans are 1 to {len(self.plans)}")
-        return self.plans[number - 1]
+        return self.plans[self.row_of(number)]
+
+    def row_of(self, number: float) -> int:
+        """A row of `front` gives its plan's number as a float, so a whole float will do."""
+        if number not in range(1, len(self) + 1):
+            raise InputError(f"there is no plan {number!r}: the plans are 1 to {len(self)}")
+        return int(number) - 1
 
     def to_frame(self) -> pd.DataFrame:
         """Every plan as `plan, job, team, start, end`."""

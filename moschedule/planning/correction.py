@@ -3,7 +3,7 @@
 import math
 import os
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Any
 
 import pandas as pd
 
@@ -12,7 +12,7 @@ from moschedule.model.arrays import DECIMALS, EPSILON
 from moschedule.model.errors import Finding, InputError, unknown
 from moschedule.model.freedom import Freedom, freedom_of
 from moschedule.model.plan import Plan
-from moschedule.model.problem import Problem
+from moschedule.model.problem import Problem, require_problem
 from moschedule.planning.candidates import Standing, profitable_operations
 from moschedule.planning.knapsack import exact, greedy
 from moschedule.planning.operations import Operation, applied, described
@@ -42,14 +42,16 @@ def correct(
     problem: Problem,
     *,
     budget: float | None = None,
-    method: Literal["greedy", "exact"] = "greedy",
+    method: str = "greedy",
     operations: str | os.PathLike[str] | pd.DataFrame | None = None,
 ) -> Correction:
     """Balance a plan by shifts and exchanges whose cost, over all rounds, stays within `budget`.
 
-    It starts from `preliminary_plan`, which also stands in for a missing baseline. With a table of
-    `operations` (`jobs, operation, days, profit, cost`) it chooses from those, in one round.
+    It starts from `preliminary_plan`, which also stands in for a missing baseline. The `method` is
+    "greedy" or "exact". With a table of `operations` (`jobs, operation, days, profit, cost`) it
+    chooses from those, in one round.
     """
+    require_problem(problem, "correct")
     if method not in _METHODS:
         raise InputError(unknown("method", method, _METHODS))
     if budget is not None and not budget >= 0:
@@ -66,6 +68,9 @@ def correct(
     else:
         table, log.warnings = read_operations(problem, operations)
         stopped = _follow_table(log, table, method, budget)
+    if (mending := Standing.of(first).cost) > budget + EPSILON:
+        message = f"mending the baseline's broken rules costs {mending:g}, which is over the budget"
+        log.warnings.append(Finding(message))
     steps = pd.DataFrame(log.steps, columns=["round", "action", "profit", "cost", "excess"])
     return Correction(log.now.plan, first, steps.round(DECIMALS), stopped, tuple(log.warnings))
 

@@ -18,7 +18,7 @@ from moschedule.model.errors import InputError
 from moschedule.model.evaluation import Evaluation
 from moschedule.model.freedom import freedom_of
 from moschedule.model.plan import Plan
-from moschedule.model.problem import Problem
+from moschedule.model.problem import Problem, require_problem
 from moschedule.model.records import BomRow, Part, SupplyException
 from moschedule.planning.preliminary import list_schedule
 
@@ -42,6 +42,7 @@ class Grouping:
 
 def group(problem: Problem, groups: int) -> Grouping:
     """Cluster the parts by when and where they are used. Different lines never share a group."""
+    require_problem(problem, "group")
     lines: dict[str | None, list[int]] = defaultdict(list)
     for index, part in enumerate(problem.parts):
         lines[part.line].append(index)

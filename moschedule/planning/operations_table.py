@@ -8,7 +8,7 @@ import pandas as pd
 
 from moschedule.files.tables.findings import Findings
 from moschedule.files.tables.frames import grid_from
-from moschedule.files.tables.grid import as_text
+from moschedule.files.tables.grid import as_text, key_of
 from moschedule.files.tables.header import Layout
 from moschedule.files.tables.opening import open_table
 from moschedule.files.tables.rows import Row, rows_of
@@ -52,6 +52,8 @@ def _shift(row: Row, times: TimeReader, direction: int) -> int:
     if "days" not in row.cells:
         row.error("days", "is blank, but a shift needs its length")
     elif (text := as_text(row.cells["days"])).startswith(("-", "−")):
+        if key_of(row.cells["operation"]) != "shift":
+            row.error("days", "must be above 0 where the operation gives the direction")
         cell = row.cells["days"]
         row, direction = (
             replace(row, cells={"days": text[1:] if isinstance(cell, str) else -cell}),

@@ -11,7 +11,7 @@ from moschedule.model.errors import NoPlanError
 from moschedule.model.evaluation import Evaluation
 from moschedule.model.freedom import Freedom, freedom_of
 from moschedule.model.plan import Plan
-from moschedule.model.problem import Problem
+from moschedule.model.problem import Problem, require_problem
 
 _RETRIES = 30
 
@@ -22,6 +22,7 @@ def preliminary_plan(problem: Problem) -> Plan:
     A valid baseline is returned as it is, and a broken one is followed as closely as the rules
     allow. Raises NoPlanError if list scheduling misses a deadline, which `solve` may still meet.
     """
+    require_problem(problem, "preliminary_plan")
     plan = list_schedule(problem, freedom_of(problem))
     if broken := Evaluation(plan).violations:
         raise NoPlanError(

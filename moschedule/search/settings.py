@@ -7,6 +7,7 @@ from typing import Any, Literal
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator, model_validator
 
 from moschedule.model.errors import Finding, InputError, unknown
+from moschedule.model.limits import checked_limit
 from moschedule.model.problem import OBJECTIVES, unknown_objective
 
 
@@ -45,7 +46,14 @@ class Settings(BaseModel):
     def _names_in_one_text(cls, names: Any) -> Any:
         return names.replace(",", " ").split() if isinstance(names, str) else names
 
-    @field_validator("objectives", "limits")
+    @field_validator("limits", mode="before")
+    @classmethod
+    def _numbers_or_dates(cls, limits: Any) -> Any:
+        if not isinstance(limits, Mapping):
+            return {} if limits is None else limits
+        return {name: checked_limit(str(name), value) for name, value in limits.items()}
+
+    @field_validator("objectives")
     @classmethod
     def _known_objectives(cls, names: Any) -> Any:
         for name in names or ():
@@ -75,5 +83,6 @@ def _describe(fault: Mapping[str, Any]) -> str:
     if fault["type"] == "extra_forbidden":
         return unknown("setting", name, Settings.model_fields)
     if fault["type"] == "value_error":
-        return f"{name}: {fault['ctx']['error']}" if name else str(fault["ctx"]["error"])
+        cause = fault["ctx"]["error"]
+        return f"{name}: {cause}" if name and not isinstance(cause, InputError) else str(cause)
     return f"{name}: {fault['msg'].replace('Input should', 'must')}, not {fault['input']!r}"

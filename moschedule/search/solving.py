@@ -10,7 +10,7 @@ from pymoo.core.termination import NoTermination
 
 from moschedule.model.arrays import EPSILON
 from moschedule.model.evaluation import Evaluation
-from moschedule.model.problem import Problem
+from moschedule.model.problem import Problem, require_problem
 from moschedule.model.result import Effort, Origin, Result, Snapshot
 from moschedule.search.algorithms import algorithm_for
 from moschedule.search.archive import nondominated, thinned
@@ -33,8 +33,7 @@ def solve(
     Ctrl-C ends the search and returns the front so far. Raises NoPlanError if no plan that was
     found keeps every rule and limit.
     """
-    if not isinstance(problem, Problem):
-        raise TypeError("solve takes a Problem: call solve(read(path))")
+    require_problem(problem, "solve")
     chosen, report = settings_from(settings), progress or (lambda _: None)
     warm_up(lambda: report(Progress(compiling=True)))
     algorithm = algorithm_for(chosen, len(chosen.objectives or problem.objectives))

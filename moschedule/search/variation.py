@@ -25,6 +25,7 @@ class PlanSampling(Sampling):
             loose = unagreed | (
                 random_state.random(len(jobs)) < random_state.random() ** 2 * 10 / len(jobs)
             )
+            loose[random_state.integers(len(jobs))] = True  # or it would be the first plan again
             spread = np.median(jobs["duration"]) * random_state.uniform(0.2, 4)
             start = first.start + loose * random_state.normal(0, spread, len(jobs))
             genome = problem.genome_of(np.array([start.round(), first.team], dtype=np.int64))

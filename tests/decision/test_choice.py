@@ -81,3 +81,9 @@ def test_indicators_by_hand():
     assert yardstick.hypervolume([[5, 10]]) == pytest.approx(0.36 / 0.21)
     assert yardstick.igd_plus([[0, 20]]) == pytest.approx(0.5)
     assert (yardstick.hypervolume([]), yardstick.igd_plus([])) == (0, np.inf)
+
+
+def test_a_plan_and_limits_as_python_users_have_them(result):
+    assert pick(result, plan=result.front.iloc[2]["plan"]).number == 3
+    in_percent = pick(result, limits={"proximity": "10%"}, minimize="cost")
+    assert in_percent.number == pick(result, limits={"proximity": 0.1}, minimize="cost").number

@@ -53,9 +53,29 @@ def test_only_what_is_missing_or_changed_runs_again(tmp_path):
 
     assert reused(variants={"a": {}, "b": {"local_search": False}}) == 0
     assert reused(variants={"a": {}, "b": {"local_search": False}}, seeds=3) == 4
-    assert reused(variants={"a": {}, "b": {"population": 8}}, seeds=3) == 3
+    assert reused(variants={"a": {"population": 32}, "b": {"population": 8}}, seeds=3) == 3
     assert reused(variants={"a": {}}, scenarios={"as-is": {"supply_scale": 2}}) == 0
     assert not list((tmp_path / "out" / "runs").rglob("report.html"))
+
+
+def test_tables_hold_only_what_was_measured(tmp_path):
+    variants = {
+        "ab": {"objectives": ["makespan", "proximity"]},
+        "ba": {"objectives": ["proximity", "makespan"]},
+        "a": {"objectives": ["makespan"]},
+    }
+    scenarios = {"x": {"proximity": "deviation", "buffers": 5}}
+    config = configure(tmp_path, seeds=1, variants=variants, scenarios=scenarios)
+    run_experiment(config, out=tmp_path / "out", workers=1)
+    mark = next(iter(finished(tmp_path / "out")))
+    mark.write_text(mark.read_text().replace(moschedule.__version__, "0.0.1"))
+    experiment = run_experiment(config, out=tmp_path / "out", workers=1)
+    assert "cheapest_cost" not in experiment.scenarios
+    last = experiment.convergence.groupby("variant")["hypervolume"].last()
+    final = experiment.runs.set_index("variant")["hypervolume"]
+    assert last.to_dict() == pytest.approx(final[["ab", "ba"]].to_dict(), abs=1e-4)
+    warnings = "\n".join(map(str, experiment.warnings))
+    assert all(text in warnings for text in ("0.0.1", "an objective: a", "buffers: has no effect"))
 
 
 def test_scenarios_change_the_problem(tmp_path):
@@ -127,6 +147,7 @@ def test_runs_without_a_front_are_recorded_and_score_worst(tmp_path, run, monkey
     page = open_page(tmp_path / "results" / "grid" / "report.html")
     assert "</script>../=ok" in page.locator(".legendtext").all_text_contents()
     assert "too few seeds to tell" in page.inner_text("main")
+    assert "none until the failed runs are done" in page.inner_text("main")
 
 
 def test_a_folder_of_the_users_is_not_taken_over(tmp_path):
