@@ -34,6 +34,7 @@ def freedom_of(problem: Problem) -> Freedom:
     duration, frozen, held = columns.duration, columns.frozen, columns.pinned | columns.frozen
     team, opens = _frozen_teams(problem)
     _refuse_broken_pins(Plan(problem, team, np.where(held, columns.start, NONE)))
+    _refuse_crowded_pins(problem, opens)
     earliest = np.where(held, columns.start, np.maximum(columns.release, problem.freeze or 0))
     latest = np.where(held, columns.start + duration, columns.deadline)
 
@@ -61,6 +62,23 @@ def _refuse_broken_pins(held: Plan) -> None:
         lines = "".join(f"\n  {violation.rule}: {violation.message}" for violation in broken[:10])
         raise NoPlanError(
             f"No plan exists, as pinned jobs break a rule. Unpin or move them:{lines}"
+        )
+
+
+def _refuse_crowded_pins(problem: Problem, opens: Ints) -> None:
+    """Jobs pinned to a time but to no team break no rule yet, and may still be too many."""
+    columns = problem.columns
+    pinned = np.flatnonzero(columns.pinned & ~columns.frozen)
+    start, end = columns.start[pinned], (columns.start + columns.duration)[pinned]
+    begun, ended, free = (
+        np.sort(times).searchsorted(start, "right") for times in (start, end, opens)
+    )
+    if (crowded := np.flatnonzero(begun - ended > free)).size:
+        time = start[crowded[0]]
+        names = listed(problem.job_names[job] for job in pinned[(start <= time) & (end > time)])
+        raise NoPlanError(
+            f"No plan exists, as more jobs are pinned at {problem.clock.show_start(time)} than "
+            f"there are free teams. Unpin or move some of: {names}"
         )
 
 

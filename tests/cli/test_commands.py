@@ -1,4 +1,6 @@
 import json
+import subprocess
+import sys
 from pathlib import Path
 
 import openpyxl
@@ -189,3 +191,17 @@ def test_a_plan_never_replaces_a_problem(run, kope_result, tmp_path):
     assert run("pick", "r", "--out", "site.xlsx", "--force")[0] == 2
     assert (tmp_path / "site.xlsx").read_bytes() == before
     assert "did you mean 'makespan'" in run("pick", "r", "--limit", "finish=500")[2]
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="needs a limit on address space")
+def test_an_oversize_problem_is_refused_under_2_gb(tmp_path):
+    parts = ", ".join(f"{{part: p{number}, supply: 1}}" for number in range(4000))
+    jobs = "[{job: long, duration: 400000, start: 0}]"  # its demand would take 13 GB
+    (tmp_path / "p.yaml").write_text(f"teams: 1\njobs: {jobs}\nparts: [{parts}]")
+    capped = ["sh", "-c", 'ulimit -v 2000000 && exec "$@"', "sh", sys.executable]
+    done = subprocess.run(
+        [*capped, "-m", "moschedule", "check", tmp_path / "p.yaml"], capture_output=True, text=True
+    )
+    assert done.returncode == 2
+    assert "job 'long'" in done.stderr
+    assert "intervals x parts" in done.stderr

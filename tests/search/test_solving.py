@@ -173,3 +173,10 @@ def test_frozen_jobs_with_blank_teams_get_free_ones():
     ]
     result = solve(from_tables(teams=["A", "B", "C"], freeze=3, jobs=jobs), generations=1)
     assert result.plan(1).to_frame()["team"].tolist() == ["C", "A", "B"]
+
+
+def test_more_pinned_jobs_than_teams_are_named():
+    jobs = [{"job": name, "duration": 2, "start": 1, "pinned": True} for name in "abc"]
+    with pytest.raises(NoPlanError, match=r"pinned at 1 than there are free teams.*a, b, c"):
+        solve(from_tables(teams=2, jobs=jobs))
+    assert solve(from_tables(teams=3, jobs=jobs), generations=1).front["makespan"].tolist() == [3]
