@@ -35,7 +35,7 @@ def workbook_bytes(sheets: Mapping[str, Sheet]) -> bytes:
     from openpyxl.utils import get_column_letter
     from openpyxl.worksheet.properties import PageSetupProperties
 
-    book = Workbook(write_only=True)
+    book, bold = Workbook(write_only=True), Font(name="Calibri", size=11, bold=True)
     for title, sheet in sheets.items():
         page = book.create_sheet(title)
         page.freeze_panes = None if sheet.preface else "A2"
@@ -45,11 +45,11 @@ def workbook_bytes(sheets: Mapping[str, Sheet]) -> bytes:
             longest = max(len(as_text(cell)) if isinstance(cell, str) else 10 for cell in column)
             page.column_dimensions[get_column_letter(index)].width = min(max(longest, 10) + 3, 90)
         for number, cell in enumerate(_cells(page, sheet.preface)):
-            cell.font = Font(bold=not number)
+            cell.font = cell.font if number else bold
             page.append([cell])
         header = _cells(page, sheet.header)
         for cell, name in zip(header, sheet.header, strict=True):
-            cell.font, cell.fill = Font(bold=True), PatternFill("solid", fgColor="DDE8F3")
+            cell.font, cell.fill = bold, PatternFill("solid", fgColor="DDE8F3")
             if name in sheet.notes:
                 cell.comment = Comment(sheet.notes[name], "moschedule", height=120, width=320)
         page.append(header)
