@@ -233,6 +233,7 @@ HOLIDAYS = {
     "a range and a day": {"settings": [["holidays", "2027-01-06 - 2027-01-07, 2027-01-08"]]},
     "downwards": {"settings": [["holidays", CLOSURE[0]], [None, CLOSURE[1]], [None, CLOSURE[2]]]},
     "name first": {"holidays": [["name", "date"], *(["Closed", day] for day in CLOSURE)]},
+    "a title, and a gap": {"holidays": [["Holidays"], *([None, day] for day in CLOSURE)]},
     "from and to": {"holidays": [["What", "From", "To"], ["Closed", CLOSURE[0], CLOSURE[2]]]},
 }
 

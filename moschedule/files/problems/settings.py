@@ -3,7 +3,7 @@
 import re
 from collections.abc import Collection
 from dataclasses import replace
-from datetime import date, timedelta
+from datetime import date
 from typing import Literal
 
 from moschedule.files.bounds import within_bound
@@ -133,14 +133,14 @@ def _required_date(row: Row, cell: Cell) -> date:
 
 
 def _holidays(row: Row, cell: Cell) -> set[date]:
-    days: set[date] = set()
+    days: set[int] = set()
     for span in _date_spans(cell):
         first, last = (_required_date(row, end) for end in (span[0], span[-1]))
         if len(span) > 2 or not 0 <= (last - first).days <= 366:
             written = " to ".join(map(as_text, span))
             raise ValueError(f"'{written}' must be a first day and a last, within a year")
-        days |= {first + timedelta(offset) for offset in range((last - first).days + 1)}
-    return days
+        days.update(range(first.toordinal(), last.toordinal() + 1))
+    return set(map(date.fromordinal, days))
 
 
 def _date_spans(cell: Cell) -> list[list[Cell]]:

@@ -3,11 +3,11 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from datetime import date
-from itertools import filterfalse
 
 from moschedule.files.problems.schema import SETTINGS
 from moschedule.files.tables.findings import Findings
 from moschedule.files.tables.grid import Cell, Grid, as_text, is_blank, key_of
+from moschedule.files.tables.header import looks_like_date
 
 Entry = tuple[int, Cell, Cell]  # row, name, value
 
@@ -32,27 +32,31 @@ def setting_entries(grid: Grid) -> list[Entry]:
 
 def listed_values(grid: Grid, setting: str, findings: Findings) -> list[Cell]:
     """A list with a sheet of its own, below a header if there is one."""
-    for top, (_, header) in enumerate(grid.rows[:10]):
-        keys = list(map(key_of, header))
-        if first := [keys.index(title) for title in _TITLES[setting] if title in keys]:
-            last = [keys.index(title) for title in _LAST_DAY if title in keys]
-            columns = [first[0], *last[: setting == "holidays"]]
-            rows = [(number, dict(enumerate(cells))) for number, cells in grid.rows[top + 1 :]]
-            break
-    else:
-        columns = [0]
-        rows = [
-            (number, dict(enumerate(filterfalse(is_blank, cells)))) for number, cells in grid.rows
-        ]
+    top, columns = _list_header(grid, setting)
     values = []
-    for number, cells in rows:
-        ends = [cell for column in columns if not is_blank(cell := cells.pop(column, None))]
+    for number, row in grid.rows[top:]:
+        cells = {column: cell for column, cell in enumerate(row) if not is_blank(cell)}
+        ends = [cells.pop(column) for column in columns or [min(cells)] if column in cells]
         if ends:
             values.append(ends[0] if len(ends) == 1 else " to ".join(map(as_text, ends)))
-        if setting == "holidays" and any(isinstance(cell, date) for cell in cells.values()):
+        if setting == "holidays" and any(map(looks_like_date, cells.values())):
             message = "a further date in this row is ignored; head a range 'from' and 'to'"
             findings.warnings.append(replace(grid.place, row=number, message=message))
     return values
+
+
+def _list_header(grid: Grid, setting: str) -> tuple[int, list[int]]:
+    """Where the list begins, and its columns; with none, each row's first cell counts."""
+    top = 0
+    for index, (_, header) in enumerate(grid.rows[:10]):
+        keys = list(map(key_of, header))
+        if first := [keys.index(title) for title in _TITLES[setting] if title in keys]:
+            if sum(map(bool, keys)) > 1:
+                last = [keys.index(title) for title in _LAST_DAY if title in keys]
+                return index + 1, [first[0], *last[: setting == "holidays"]]
+            if top == index or not top:  # one word may be the header, or a title just above it
+                top = index + 1
+    return top, []
 
 
 def _entries(grid: Grid) -> Iterator[Entry]:

@@ -79,8 +79,9 @@ def find_columns(grid: Grid, layout: Layout, findings: Findings) -> tuple[int, d
         elif guess := _meant_column(key_of(header[index]), layout, columns):
             advice = f"did you mean '{guess}'? If it is a note, name it 'note'"
             findings.error(replace(at, message=f"unknown column '{at.column}'; {advice}"))
-            columns.setdefault(guess, index)  # or each row could be faulted for lacking it
-        elif filled and not layout.lenient and all(map(_is_date, filled)):
+            if len(filled) >= min(len(grid.rows) - top - 1, 100):  # full, so hardly a note
+                columns.setdefault(guess, index)  # or each row could be faulted for lacking it
+        elif filled and not layout.lenient and all(map(looks_like_date, filled)):
             findings.warnings.append(replace(at, message="this column of dates is ignored"))
     if missing := [name for name in layout.required if name not in columns]:
         found = listed([as_text(cell)[:30] for cell in header if not is_blank(cell)], 12)
@@ -117,7 +118,7 @@ def _is_number(cell: Cell) -> bool:
     return isinstance(cell, int | float | Unreadable) or bool(readings(as_text(cell)))
 
 
-def _is_date(cell: Cell) -> bool:
+def looks_like_date(cell: Cell) -> bool:
     try:
         return parse_date(cell) is not None
     except ValueError:

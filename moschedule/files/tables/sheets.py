@@ -45,7 +45,8 @@ def workbook_bytes(sheets: Mapping[str, Sheet]) -> bytes:
             longest = max(len(as_text(cell)) if isinstance(cell, str) else 10 for cell in column)
             page.column_dimensions[get_column_letter(index)].width = min(max(longest, 10) + 3, 90)
         for number, cell in enumerate(_cells(page, sheet.preface)):
-            cell.font = cell.font if number else bold
+            if not number:
+                cell.font = bold
             page.append([cell])
         header = _cells(page, sheet.header)
         for cell, name in zip(header, sheet.header, strict=True):
