@@ -48,7 +48,8 @@ def gantt_figure(plan: Plan) -> go.Figure:
     figure = _time_figure(
         problem, min(90 + 34 * teams, max(560, 90 + 11 * teams), 1400), barmode="overlay"
     )
-    figure.update_layout(uniformtext={"minsize": 10, "mode": "hide"})
+    if len(problem.jobs) <= MOST_LABELLED_JOBS:
+        figure.update_layout(uniformtext={"minsize": 10, "mode": "hide"})
     figure.update_yaxes(
         range=[teams - 0.4, -0.6], showgrid=False, **_name_ticks(problem.teams, 120)
     )
