@@ -82,10 +82,7 @@ def _balance(problem: Problem, values: Values, before: Values | None) -> str:
 
 def _apart(result: Result) -> str:
     """So that "no shortage" is never said of a plan whose frozen jobs are short."""
-    if not result.baseline or not result.problem.parts:
-        return ""
-    balance = result.baseline.balance
-    short = balance.allowance[balance.counted].max(initial=0) > EPSILON
+    short = result.baseline and result.problem.parts and result.baseline.balance.has_allowance
     return " apart from jobs already begun" if short else ""
 
 

@@ -106,18 +106,14 @@ def run_experiment(
 
 
 def _doubts(contests: list[Contest], folder: Path) -> Iterator[Finding]:
-    outcomes = [(contest, outcome) for contest in contests for outcome in contest.outcomes]
-    if others := {outcome.version for _, outcome in outcomes} - {__version__}:
+    versions = {outcome.version for contest in contests for outcome in contest.outcomes}
+    if others := versions - {__version__}:
         message = (
             f"some runs are from moschedule {listed(sorted(others))}, not {__version__}; "
             "to compare like with like, give a new folder"
         )
         yield Finding(message, str(folder))
-    if narrow := {
-        outcome.run.variant
-        for contest, outcome in outcomes
-        if len(outcome.run.objectives) < len(contest.objectives)
-    }:
+    if narrow := {variant for contest in contests for variant in contest.without_convergence}:
         names = listed(sorted(narrow))
         yield Finding(f"no convergence is shown for variants that lack an objective: {names}")
 

@@ -55,12 +55,17 @@ class Contest:
             )
         return rows
 
+    @cached_property
+    def without_convergence(self) -> set[str]:
+        """The variants that lack an objective, as snapshots hold a run's own objectives alone."""
+        runs = (outcome.run for outcome in self.outcomes)
+        return {run.variant for run in runs if len(run.objectives) < len(self.objectives)}
+
     def convergence_rows(self) -> list[dict[str, Any]]:
-        """Snapshots hold a run's own objectives alone, so a run that lacks one is left out."""
         rows = []
         for outcome in self.outcomes:
             own = outcome.run.objectives
-            if not self.yardstick or len(own) < len(self.objectives):
+            if not self.yardstick or outcome.run.variant in self.without_convergence:
                 continue
             for entry in outcome.effort.history:
                 front = np.reshape(entry.front, (-1, len(own)))

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from moschedule.model.arrays import DECIMALS, NONE, Bools, Floats
+from moschedule.model.arrays import DECIMALS, EPSILON, NONE, Bools, Floats
 from moschedule.model.demand import demand_of
 from moschedule.model.problem import Problem
 
@@ -16,10 +16,10 @@ class Balance:
     demand: Floats
     supply: Floats  # what the factory makes
     available: Floats  # that, and the stock at the interval's start
-    allowance: Floats  # what `effective_supply` adds for frozen jobs
-    shortage: Floats  # pieces missing after stock and the allowance are used
+    shortage: Floats  # pieces missing after stock, and the allowance for frozen jobs, are used
     proximity: Floats  # 0 where the interval does not count
     counted: Bools
+    has_allowance: bool  # `effective_supply` is raised in an interval that counts
 
     @property
     def frozen_shortage(self) -> Floats:
@@ -28,14 +28,16 @@ class Balance:
 
 
 def balance_of(problem: Problem, demand: Floats) -> Balance:
-    supply, raised = factory_supply(problem, len(demand)), effective_supply(problem, len(demand))
+    supply = factory_supply(problem, len(demand))
+    raised = effective_supply(problem, supply)
     available = _with_stock(problem, demand, supply)
     allowed = _with_stock(problem, demand, raised) if (raised > supply).any() else available
     shortage = np.maximum(demand - allowed, 0)
     counted = counted_intervals(problem, len(demand))
     proximity = np.where(counted, proximity_of(problem, demand, supply, shortage), 0.0)
+    has_allowance = bool(((raised - supply)[counted] > EPSILON).any())
     return Balance(
-        demand, supply, available, raised - supply, shortage, proximity.round(DECIMALS), counted
+        demand, supply, available, shortage, proximity.round(DECIMALS), counted, has_allowance
     )
 
 
@@ -50,16 +52,16 @@ def factory_supply(problem: Problem, count: int) -> Floats:
     return supply
 
 
-def effective_supply(problem: Problem, count: int) -> Floats:
-    """The factory's supply, raised under `overload` to what frozen jobs alone need.
+def effective_supply(problem: Problem, supply: Floats) -> Floats:
+    """The factory's `supply`, raised under `overload` to what frozen jobs alone need.
 
     No plan can mend that shortage, and as a maximum it would hide every gain elsewhere.
     """
-    supply, columns = factory_supply(problem, count), problem.columns
+    columns = problem.columns
     if problem.proximity != "overload" or not columns.frozen.any():
         return supply
     begun = np.where(columns.frozen, columns.start, NONE)
-    return np.maximum(supply, demand_of(problem, begun, count))
+    return np.maximum(supply, demand_of(problem, begun, len(supply)))
 
 
 def counted_intervals(problem: Problem, count: int) -> Bools:

@@ -62,13 +62,13 @@ def correct(
     if not problem.has_baseline:
         first = first.on(replan(problem, baseline=first))
     log = _Log(Standing.of(first), freedom_of(first.problem))
-    budget = math.inf if budget is None else budget
+    budget, mending = math.inf if budget is None else budget, log.now.cost
     if operations is None:
         stopped = _balance(log, method, budget)
     else:
         table, log.warnings = read_operations(problem, operations)
         stopped = _follow_table(log, table, method, budget)
-    if (mending := Standing.of(first).cost) > budget + EPSILON:
+    if mending > budget + EPSILON:
         message = f"mending the baseline's broken rules costs {mending:g}, which is over the budget"
         log.warnings.append(Finding(message))
     steps = pd.DataFrame(log.steps, columns=["round", "action", "profit", "cost", "excess"])

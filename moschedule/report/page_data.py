@@ -94,7 +94,7 @@ def page_data(result: Result) -> dict[str, Any]:
 
 
 def _parts(problem: Problem, strains: np.ndarray, intervals: int) -> dict[str, Any]:
-    usage = problem.usage
+    usage, supply = problem.usage, factory_supply(problem, intervals)
     room = max(8, _MOST_CELLS // max(len(usage.amounts), intervals))
     shown = np.sort(np.argsort(-strains, kind="stable")[:room])
     return {
@@ -108,8 +108,8 @@ def _parts(problem: Problem, strains: np.ndarray, intervals: int) -> dict[str, A
         "packed": {
             "spans": _packed(np.column_stack([usage.job, usage.begin, usage.end, usage.row]), "f8"),
             "amounts": _packed(usage.amounts[:, shown], "f8"),
-            "supply": _packed(factory_supply(problem, intervals)[:, shown], "f8"),
-            "raised": _packed(effective_supply(problem, intervals)[:, shown], "f8"),
+            "supply": _packed(supply[:, shown], "f8"),
+            "raised": _packed(effective_supply(problem, supply)[:, shown], "f8"),
         },
     }
 

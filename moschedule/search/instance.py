@@ -6,7 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from moschedule.model.arrays import NEVER, NONE, Floats, Ints
-from moschedule.model.balance import counted_intervals, effective_supply, empty_below, part_column
+from moschedule.model.balance import (
+    counted_intervals,
+    effective_supply,
+    empty_below,
+    factory_supply,
+    part_column,
+)
 from moschedule.model.freedom import Freedom
 from moschedule.model.plan import Plan
 from moschedule.model.problem import MEASURES, OBJECTIVES, Problem
@@ -73,7 +79,9 @@ def instance_of(first_plan: Plan, freedom: Freedom, watched: Collection[str]) ->
 
     jobs, links = _jobs(problem, freedom, horizon, watched)
     # `mix` compares demand with nothing but its own sum.
-    supply = effective_supply(problem, count) * (problem.proximity != "mix")
+    supply = effective_supply(problem, factory_supply(problem, count)) * (
+        problem.proximity != "mix"
+    )
     terms = np.zeros(layout.TERMS, layout.TERM)
     terms["watched"][: len(OBJECTIVES)] = [name in watched for name in OBJECTIVES]
     shared = {
