@@ -6,7 +6,10 @@ from pathlib import Path
 import numpy as np
 
 import moschedule
-from moschedule.model.problem import MEASURES, OBJECTIVES
+from moschedule.model import objectives
+from moschedule.model.problem import MEASURES
+
+OBJECTIVES = tuple(objectives.OBJECTIVES)[:6]
 
 ROOT = Path(__file__).parent.parent
 PROBLEMS, DATA = ROOT / "problems", ROOT / "tests" / "data"

@@ -10,7 +10,6 @@ from ortools.sat.python import cp_model
 
 from benchmarks.peers.tables import demand_by_phase
 from moschedule import Plan, Problem
-from moschedule.model.balance import part_column
 
 _SCALE = 10_000  # of a part's supply, since CP-SAT takes whole numbers
 _MOST_TERMS = 600_000  # beyond this it cannot even load the model in its time
@@ -25,7 +24,7 @@ class BalanceModel:
 
     def __init__(self, problem: Problem) -> None:
         self.problem, self.model, columns = problem, cp_model.CpModel(), problem.columns
-        table = np.ceil(demand_by_phase(problem) / part_column(problem, "supply") * _SCALE - 1e-6)
+        table = np.ceil(demand_by_phase(problem) / problem.inflow.scale * _SCALE - 1e-6)
         terms_per_start = np.count_nonzero(table[:, 0])
         self._choices, self._loads, self._lanes = (
             _MOST_TERMS // terms_per_start,
@@ -33,7 +32,7 @@ class BalanceModel:
             defaultdict(list),
         )
         self.makespan = self.model.new_int_var(
-            0, 2 * int((columns.start + columns.duration).max()), ""
+            0, 2 * int((columns.start + problem.timing.usual_work).max()), ""
         )
         self.overload = self.model.new_int_var(0, 10 * _SCALE, "")
         self.starts: list[Any] = []
@@ -84,7 +83,7 @@ class BalanceModel:
         agreed, own, duration = (
             int(columns.start[job]),
             int(columns.team[job]),
-            int(columns.duration[job]),
+            int(self.problem.timing.usual_work[job]),
         )
         reach = 0 if columns.pinned[job] else min(360, 12 * self._choices)
         stride = max(1, -(-2 * reach // self._choices))
@@ -140,13 +139,13 @@ def front_plans(
 
 def project_plan(problem: Problem, seconds: float, cores: int) -> Plan | None:
     """A PSPLIB project: precedences, and a cumulative constraint per resource."""
-    model, starts, intervals = _jobs_model(problem, int(problem.columns.duration.sum()))
-    duration, usage = problem.columns.duration.tolist(), problem.usage
-    for earlier, later in problem.columns.precedences.tolist():
-        model.add(starts[earlier] + duration[earlier] <= starts[later])
-    requests = np.rint(usage.amounts[usage.row] / problem.columns.duration[usage.job, None]).astype(
-        int
-    )
+    model, starts, intervals = _jobs_model(problem, int(problem.timing.usual_work.sum()))
+    duration, usage = problem.timing.usual_work.tolist(), problem.usage
+    for link in problem.timing.links:
+        model.add(starts[link.earlier] + duration[link.earlier] <= starts[link.later])
+    requests = np.rint(
+        usage.amounts[usage.row] / problem.timing.usual_work[usage.job, None]
+    ).astype(int)
     for part, column in zip(problem.parts, requests.T.tolist(), strict=True):
         model.add_cumulative([intervals[job] for job in usage.job], column, int(part.supply))
     makespan = model.new_int_var(0, sum(duration), "")
@@ -157,7 +156,7 @@ def project_plan(problem: Problem, seconds: float, cores: int) -> Plan | None:
 
 def machine_plan(problem: Problem, seconds: float, cores: int) -> Plan | None:
     """One machine, with weighted earliness and tardiness."""
-    horizon = int(problem.columns.duration.sum() + problem.columns.due_from.max())
+    horizon = int(problem.timing.usual_work.sum() + problem.columns.due_from.max())
     model, starts, intervals = _jobs_model(problem, horizon)
     model.add_no_overlap(intervals)
     costs = []

@@ -23,7 +23,6 @@ from scipy.sparse import csr_array
 from benchmarks.peers.tables import demand_by_phase
 from moschedule import Plan, Problem
 from moschedule.model.arrays import Floats, Ints
-from moschedule.model.balance import part_column
 from moschedule.search.archive import Archive
 from moschedule.search.variation import GenomeDuplicates
 
@@ -34,7 +33,7 @@ class StartsAndTeams(PymooProblem):
     def __init__(self, problem: Problem) -> None:
         self.problem, columns = problem, problem.columns
         self.table = demand_by_phase(problem)
-        reach, free = 2 * int(columns.duration.max()), ~columns.pinned
+        reach, free = 2 * int(problem.timing.usual_work.max()), ~columns.pinned
         low = [np.maximum(columns.start - reach * free, columns.release), columns.team * ~free]
         high = [columns.start + reach * free, np.where(free, len(problem.teams) - 1, columns.team)]
         super().__init__(
@@ -51,7 +50,7 @@ class StartsAndTeams(PymooProblem):
         start, team = np.hsplit(genes.astype(np.int64), 2)
         line = start + team * 2**32  # all teams end to end, so that one running maximum serves
         order = np.argsort(line, axis=1)
-        duration = self.problem.columns.duration[order]
+        duration = self.problem.timing.usual_work[order]
         before = np.cumsum(duration, axis=1) - duration
         pushed = np.maximum.accumulate(np.take_along_axis(line, order, 1) - before, axis=1) + before
         np.put_along_axis(line, order, pushed, 1)
@@ -66,7 +65,7 @@ class StartsAndTeams(PymooProblem):
             + (other_team | (shift > 0)) @ columns.change_cost
         )
         out["F"] = np.column_stack(
-            [(start + columns.duration).max(axis=1), self._overload(start), cost]
+            [(start + self.problem.timing.usual_work).max(axis=1), self._overload(start), cost]
         )
         out["G"] = shift @ columns.pinned
 
@@ -81,7 +80,7 @@ class StartsAndTeams(PymooProblem):
             (np.ones(cells.size), (cells.ravel(), entries.ravel())),
             (len(start) * count, jobs * length * reach),
         )
-        load = chosen @ self.table.reshape(-1, parts) / part_column(self.problem, "supply")
+        load = chosen @ self.table.reshape(-1, parts) / self.problem.inflow.scale
         return np.maximum(load.reshape(len(start), -1).max(axis=1) - 1, 0)
 
     def around_baseline(self, rng: np.random.Generator) -> Ints:

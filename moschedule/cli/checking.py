@@ -64,7 +64,7 @@ def say_objectives(evaluation: "Evaluation") -> None:
 
 
 def _as_json(evaluation: "Evaluation") -> dict[str, Any]:
-    from moschedule.model.explanation import frozen_shortage, imbalances, total_shortage
+    from moschedule.model.explanation import frozen_shortage, imbalances, shortage_by_part
 
     problem, balance = evaluation.plan.problem, evaluation.balance
 
@@ -106,7 +106,7 @@ def _as_json(evaluation: "Evaluation") -> dict[str, Any]:
             }
             for found in imbalances(evaluation, evaluation.unbalanced)
         ],
-        "shortage": {part: round(total, 9) for part, total in total_shortage(evaluation).items()},
+        "shortage": {part: round(total, 9) for part, total in shortage_by_part(evaluation).items()},
         "frozen_shortage": frozen_shortage(evaluation),
     }
 
@@ -114,11 +114,10 @@ def _as_json(evaluation: "Evaluation") -> dict[str, Any]:
 def _say_intervals(evaluation: "Evaluation") -> None:
     import numpy as np
 
-    from moschedule.model.balance import part_column
     from moschedule.model.wording import number, shown
 
     problem, balance = evaluation.plan.problem, evaluation.balance
-    usual = part_column(problem, "supply")
+    usual = problem.inflow.scale
     parts = np.sort(
         np.argsort(-(balance.demand / usual).max(axis=0), kind="stable")[:_MOST_PARTS_IN_FULL]
     )
@@ -166,7 +165,7 @@ def _say_intervals(evaluation: "Evaluation") -> None:
 
 
 def _say_imbalances(evaluation: "Evaluation") -> None:
-    from moschedule.model.explanation import imbalances, pieces, total_shortage
+    from moschedule.model.explanation import imbalances, pieces, shortage_by_part
     from moschedule.model.wording import counted, number
 
     clock, unbalanced = evaluation.plan.problem.clock, evaluation.unbalanced
@@ -191,7 +190,7 @@ def _say_imbalances(evaluation: "Evaluation") -> None:
             + (f" Another {number(begun, 1)} are put down to begun jobs." if begun > 1e-6 else "")
             + (f" Most goes to {users}." if users else "")
         )
-    if shortage := total_shortage(evaluation):
+    if shortage := shortage_by_part(evaluation):
         say(f"Total shortage, in pieces: {pieces(shortage, most=len(shortage))}.")
     say()
 

@@ -12,8 +12,8 @@ from moschedule.decision.sentences import plan_sentence, values_sentence
 from moschedule.model.changes import changes_of
 from moschedule.model.errors import InputError, NoPlanError
 from moschedule.model.limits import numeric_limits
+from moschedule.model.objectives import OBJECTIVES, unknown_objective
 from moschedule.model.plan import Plan
-from moschedule.model.problem import OBJECTIVES, unknown_objective
 from moschedule.model.result import Result
 from moschedule.model.wording import balanced_words, label, number
 

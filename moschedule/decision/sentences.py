@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 
 from moschedule.model.arrays import EPSILON
+from moschedule.model.explanation import frozen_shortage
 from moschedule.model.problem import Problem
 from moschedule.model.result import Result
 from moschedule.model.wording import counted, label, length_of_time, period_of, shown
@@ -82,7 +83,7 @@ def _balance(problem: Problem, values: Values, before: Values | None) -> str:
 
 def _apart(result: Result) -> str:
     """So that "no shortage" is never said of a plan whose frozen jobs are short."""
-    short = result.baseline and result.problem.parts and result.baseline.balance.has_allowance
+    short = result.baseline and frozen_shortage(result.baseline)
     return " apart from jobs already begun" if short else ""
 
 

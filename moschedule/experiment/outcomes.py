@@ -15,7 +15,8 @@ from moschedule.files.runs import ENTRIES, read_record, run_files
 from moschedule.files.versions import refuse_newer
 from moschedule.model.arrays import Floats
 from moschedule.model.errors import Finding, InputError, NoPlanError
-from moschedule.model.problem import OBJECTIVES, Problem
+from moschedule.model.objectives import OBJECTIVES
+from moschedule.model.problem import Problem
 from moschedule.model.result import Effort
 
 FORMAT = 1
@@ -43,7 +44,7 @@ class Outcome:
     version: str
 
     def front(self, objectives: tuple[str, ...]) -> Floats:
-        return self.values[:, [OBJECTIVES.index(name) for name in objectives]]
+        return self.values[:, [list(OBJECTIVES).index(name) for name in objectives]]
 
 
 def carry_out(problem: Problem, settings: dict[str, Any]) -> Delivery:
@@ -73,7 +74,7 @@ def store(out: Path, run: Run, delivery: Delivery) -> None:
         "status": delivery.status,
         "reason": delivery.reason,
         "version": delivery.version,
-        "objectives": OBJECTIVES,
+        "objectives": list(OBJECTIVES),
         "values": delivery.values,
     }
     write_folder(

@@ -11,7 +11,7 @@ from moschedule.experiment.grid import Case
 from moschedule.experiment.outcomes import Outcome
 from moschedule.model.arrays import EPSILON, Floats
 from moschedule.model.evaluation import evaluate
-from moschedule.model.problem import OBJECTIVES
+from moschedule.model.objectives import OBJECTIVES
 from moschedule.search.archive import nondominated
 
 
@@ -93,7 +93,7 @@ class Contest:
         problem = self.case.problem
         values = np.concatenate([outcome.values for outcome in self.outcomes])
         makespan, proximity, cost = (
-            values[:, OBJECTIVES.index(name)] for name in ("makespan", "proximity", "cost")
+            values[:, list(OBJECTIVES).index(name)] for name in ("makespan", "proximity", "cost")
         )
         sources = [
             (outcome.run.folder, row + 1)
@@ -123,8 +123,8 @@ class Contest:
                     found["finish"] = problem.clock.show_end(int(makespan[best]))
             for column in ("cost", "makespan", *["finish"] * problem.clock.dated, "run", "plan"):
                 row[f"{kind}_{column}"] = found.get(column)
-        for name in (name for name in OBJECTIVES[3:] if name in self.objectives):
-            least = values[balanced, OBJECTIVES.index(name)]
+        for name in (name for name in list(OBJECTIVES)[3:] if name in self.objectives):
+            least = values[balanced, list(OBJECTIVES).index(name)]
             row[f"least_balanced_{name}"] = least.min() if len(least) else None
         return row
 

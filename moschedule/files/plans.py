@@ -137,7 +137,9 @@ def _read(problem: Problem, source: PlanSource, strangers_are_errors: bool) -> P
         team[jobs[name]] = teams.get(row.name("team", "team", teams) or "", NONE)
         if (step := times.baseline_start(row)) is not None:
             start[jobs[name]] = step
-            if not _end_agrees(problem, row, step + problem.jobs[jobs[name]].duration):
+            if not _end_agrees(
+                problem, row, problem.timing.mode(jobs[name], team[jobs[name]]).end(step)
+            ):
                 wrong_ends.append((name, row))
     times.close()
     findings.raise_errors()

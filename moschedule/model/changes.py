@@ -4,7 +4,6 @@ import numpy as np
 import pandas as pd
 
 from moschedule.model.arrays import DECIMALS, NONE
-from moschedule.model.evaluation import correction_costs
 from moschedule.model.plan import Plan
 from moschedule.model.wording import length_of_time
 
@@ -13,21 +12,21 @@ COLUMNS = ("job", "change", "old_team", "team", "old_start", "start", "shift", "
 
 def changes_of(plan: Plan) -> pd.DataFrame:
     """A row per job that moves or is new, in order of start. Empty where there is no baseline."""
-    problem, clock, costs = plan.problem, plan.problem.clock, correction_costs(plan)
+    problem, clock, costs = plan.problem, plan.problem.clock, plan.correction_costs
     new = plan.placed & (problem.columns.start == NONE) & problem.has_baseline
     rows = []
-    for index in sorted(np.flatnonzero(plan.moved | new), key=lambda job: plan.start[job]):
+    for index in sorted(np.flatnonzero(plan.moved | new).tolist(), key=plan.start.__getitem__):
         job, start = problem.jobs[index], int(plan.start[index])
         team = None if plan.team[index] == NONE else problem.teams[plan.team[index]]
         old_start = shift = None
         words = ["new job"]
         if job.start is not None:
-            old_start, shift = clock.show_start(job.start), clock.time(start - job.start)
+            old_start, shift = problem.show_start(index, job.start), clock.time(start - job.start)
             words = []
             if shift:
                 way = "later" if shift > 0 else "earlier"
                 words.append(f"{length_of_time(clock, shift)} {way}")
-            if job.team not in (None, team):
+            if plan.other_team[index]:
                 words.append(f"team {job.team} to {team}")
         cost = round(float(costs[index]), DECIMALS)
         rows.append(
@@ -37,7 +36,7 @@ def changes_of(plan: Plan) -> pd.DataFrame:
                 job.team,
                 team,
                 old_start,
-                clock.show_start(start),
+                problem.show_start(index, start),
                 shift,
                 cost,
             )

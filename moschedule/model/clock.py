@@ -22,10 +22,17 @@ class Clock:
     start: date | None = None
     workdays: tuple[int, ...] = (0, 1, 2, 3, 4, 5, 6)  # Monday is 0
     holidays: tuple[date, ...] = ()
+    extra_workdays: tuple[date, ...] = ()
+    week_start: int = 0
 
     @property
     def dated(self) -> bool:
         return self.start is not None
+
+    def same_axis(self, other: "Clock") -> bool:
+        """Whether a step means the same moment on both."""
+        axis = ("step", "start", "workdays", "holidays", "extra_workdays")
+        return all(getattr(self, name) == getattr(other, name) for name in axis)
 
     def time(self, steps: int) -> int | float:
         """A number of steps in the user's unit."""
@@ -42,7 +49,13 @@ class Clock:
 
     def days(self, steps: Ints) -> np.ndarray:
         """The date of each step, as datetime64[D]."""
-        return np.busday_offset(self._origin, steps, busdaycal=self._calendar)
+        extra_steps = self._steps_before(self._extra)
+        passed = np.searchsorted(extra_steps, steps)
+        ordinary = steps - (passed - np.searchsorted(self._extra, self._first_day))
+        days = np.busday_offset(self._first_day, ordinary, "forward", busdaycal=self._calendar)
+        is_extra = np.isin(steps, extra_steps)
+        days[is_extra] = self._extra[passed[is_extra]]
+        return days
 
     def show_start(self, step: int) -> int | float | date:
         """A start or release as the user writes it."""
@@ -101,19 +114,17 @@ class Clock:
 
     def period_starts(self, indices: Ints) -> np.ndarray:
         if self.interval == "week":
-            monday = np.busday_offset(self._origin, 0, roll="backward", weekmask="Mon")
-            return monday + 7 * indices
+            mask = [day == self.week_start for day in range(7)]
+            return np.busday_offset(self._origin, 0, roll="backward", weekmask=mask) + 7 * indices
         return (self._origin.astype("datetime64[M]") + indices).astype("datetime64[D]")
 
     def _steps_before(self, days: np.ndarray | np.datetime64) -> Ints:
         # Counted forwards both ways: backwards, NumPy shifts the range by a day.
-        later = np.busday_count(
-            self._origin, np.maximum(days, self._origin), busdaycal=self._calendar
-        )
-        earlier = np.busday_count(
-            np.minimum(days, self._origin), self._origin, busdaycal=self._calendar
-        )
-        return np.asarray(later - earlier, dtype=np.int64)
+        first, calendar = self._first_day, self._calendar
+        later = np.busday_count(first, np.maximum(days, first), busdaycal=calendar)
+        earlier = np.busday_count(np.minimum(days, first), first, busdaycal=calendar)
+        extra = np.searchsorted(self._extra, days) - np.searchsorted(self._extra, first)
+        return np.asarray(later - earlier + extra, dtype=np.int64)
 
     @property
     def _calendar(self) -> np.busdaycalendar:
@@ -126,7 +137,17 @@ class Clock:
         return np.array(self.holidays, dtype="datetime64[D]")
 
     @cached_property
-    def _origin(self) -> np.datetime64:
+    def _extra(self) -> np.ndarray:
+        """The extra workdays that add a step, in order."""
+        days = (day for day in self.extra_workdays if day.weekday() not in self.workdays)
+        return np.array(sorted(set(days) - set(self.holidays)), dtype="datetime64[D]")
+
+    @cached_property
+    def _first_day(self) -> np.datetime64:
         if self.start is None:
             raise ValueError("a clock without a start has no dates")
-        return np.busday_offset(self.start, 0, roll="forward", busdaycal=self._calendar)
+        return np.datetime64(self.start, "D")
+
+    @cached_property
+    def _origin(self) -> np.datetime64:
+        return self.days(np.array([0]))[0]

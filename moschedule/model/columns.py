@@ -1,17 +1,20 @@
 """The jobs table as one array per column, with names replaced by indices."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from moschedule.model.arrays import NEVER, NONE, Bools, Floats, Ints
-from moschedule.model.records import Job
+
+if TYPE_CHECKING:
+    from moschedule.model.problem import Problem
 
 
 @dataclass(frozen=True, eq=False)
 class JobColumns:
-    duration: Ints
+    """Durations and links are not here but in `Timing`, which alone works out an end."""
+
     team: Ints  # baseline, or NONE
     start: Ints  # baseline, or NONE
     release: Ints
@@ -25,13 +28,15 @@ class JobColumns:
     change_cost: Floats
     early_cost: Floats
     late_cost: Floats
+    needs_team: Bools
     teams: tuple[tuple[int, ...], ...]  # allowed teams per job; empty means any
-    precedences: Ints  # rows of (earlier job, later job)
+    # A milestone has one date, which is like an end if it has a predecessor and else like a start.
+    start_is_like_end: Bools
+    end_is_like_start: Bools
 
 
-def job_columns(jobs: Sequence[Job], teams: Sequence[str], freeze: int | None) -> JobColumns:
-    team_index = {name: index for index, name in enumerate(teams)}
-    job_index = {job.name: index for index, job in enumerate(jobs)}
+def job_columns(problem: "Problem") -> JobColumns:
+    jobs, team_index = problem.jobs, {name: index for index, name in enumerate(problem.teams)}
 
     def steps(column: str, blank: int = 0) -> Ints:
         values = (getattr(job, column) for job in jobs)
@@ -40,11 +45,14 @@ def job_columns(jobs: Sequence[Job], teams: Sequence[str], freeze: int | None) -
     def costs(column: str) -> Floats:
         return np.array([getattr(job, column) for job in jobs], dtype=np.float64)
 
-    start, release, past = steps("start", NONE), steps("release"), freeze or 0
-    pairs = [(job_index[name], later) for later, job in enumerate(jobs) for name in job.after]
+    start, release, past = steps("start", NONE), steps("release"), problem.freeze or 0
+    milestone = np.array([job.duration == 0 for job in jobs])
+    needs_team = np.array([job.needs_team and bool(team_index) for job in jobs]) & ~milestone
+    followers = {link.job for link in problem.links}
+    follows = np.array([job.name in followers for job in jobs])
+    team = [NONE if job.team is None else team_index[job.team] for job in jobs]
     return JobColumns(
-        duration=steps("duration"),
-        team=np.array([NONE if job.team is None else team_index[job.team] for job in jobs]),
+        team=np.where(needs_team, team, NONE),
         start=start,
         release=release,
         deadline=steps("deadline", NEVER),
@@ -57,6 +65,11 @@ def job_columns(jobs: Sequence[Job], teams: Sequence[str], freeze: int | None) -
         change_cost=costs("change_cost"),
         early_cost=costs("early_cost"),
         late_cost=costs("late_cost"),
-        teams=tuple(tuple(team_index[name] for name in job.teams) for job in jobs),
-        precedences=np.array(sorted(set(pairs)), dtype=np.int64).reshape(-1, 2),
+        needs_team=needs_team,
+        teams=tuple(
+            tuple(team_index[name] for name in job.teams if needed)
+            for job, needed in zip(jobs, needs_team, strict=True)
+        ),
+        start_is_like_end=milestone & follows,
+        end_is_like_start=milestone & ~follows,
     )

@@ -1,15 +1,16 @@
 """The plain evaluator: the definition of every objective that a user sees."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
-from moschedule.model.arrays import DECIMALS, EPSILON, NONE, Floats, Ints
+from moschedule.model.arrays import DECIMALS, EPSILON, Ints
 from moschedule.model.balance import Balance, balance_of
-from moschedule.model.demand import demand_of
 from moschedule.model.errors import InputError
+from moschedule.model.objectives import OBJECTIVES
 from moschedule.model.plan import Plan
 from moschedule.model.problem import Problem
 from moschedule.model.rules import Violation, broken_rules, missing_jobs
@@ -32,6 +33,7 @@ class Evaluation:
 
     plan: Plan
     is_baseline: bool = False  # a baseline may leave new jobs out and teams blank
+    own_values: Mapping[str, float] = field(default_factory=dict)  # of objectives given as code
 
     def __repr__(self) -> str:
         shown = ", ".join(
@@ -41,26 +43,15 @@ class Evaluation:
 
     @cached_property
     def objectives(self) -> dict[str, float]:
-        """All six, in the user's units.
-
-        makespan:  the latest end
-        proximity: the largest proximity of any interval
-        cost:      the sum of `correction_costs`
-        earliness_tardiness, max_earliness_tardiness: the sum and the largest of `window_costs`
-        missed_windows: the number of jobs that end outside their window
-        """
-        plan, columns, end = self.plan, self.plan.problem.columns, self.plan.end
-        windows = window_costs(plan)
-        missed = plan.placed & ((end < columns.due_from) | (end > columns.due_to))
-        proximity = self.balance.proximity.max(initial=0) if plan.problem.parts else 0
-        return {
-            "makespan": plan.problem.clock.time(end.max()),
-            "proximity": float(proximity),
-            "cost": round(float(correction_costs(plan).sum()), DECIMALS),
-            "earliness_tardiness": round(float(windows.sum()), DECIMALS),
-            "max_earliness_tardiness": round(float(windows.max()), DECIMALS),
-            "missed_windows": int(missed.sum()),
+        """Every objective in `OBJECTIVES`, in the user's units, and then the user's own."""
+        problem = self.plan.problem
+        wanted = {*problem.objectives, *problem.limits}
+        built_in = {
+            name: round(objective.formula(self), DECIMALS)
+            for name, objective in OBJECTIVES.items()
+            if name in wanted or not objective.on_request
         }
+        return {**built_in, **self.own_values}
 
     @property
     def violations(self) -> list[Violation]:
@@ -83,9 +74,7 @@ class Evaluation:
 
     @cached_property
     def balance(self) -> Balance:
-        problem = self.plan.problem
-        count = problem.clock.intervals_until(self.plan.end.max())
-        return balance_of(problem, demand_of(problem, self.plan.start, count))
+        return balance_of(self.plan)
 
     @property
     def unbalanced(self) -> Ints:
@@ -106,29 +95,11 @@ class Evaluation:
                 "frozen_shortage": balance.frozen_shortage.round(DECIMALS).ravel(),
                 "proximity": np.repeat(balance.proximity, len(parts)),
                 "counted": np.repeat(balance.counted, len(parts)),
+                "delivered": balance.delivered.ravel(),
+                "stock": balance.stock.ravel(),
             }
         )
 
     @cached_property
     def _broken(self) -> list[Violation]:
         return broken_rules(self.plan)
-
-
-def correction_costs(plan: Plan) -> Floats:
-    """Per job: `shift_cost * abs(shift)`, plus `team_cost` and `change_cost` where they apply."""
-    columns = plan.problem.columns
-    shift = np.abs(plan.start - columns.start) * plan.problem.clock.step
-    costs = (
-        columns.shift_cost * shift
-        + columns.team_cost * plan.other_team
-        + columns.change_cost * plan.moved
-    )
-    return np.where(plan.placed & (columns.start != NONE), costs, 0.0)
-
-
-def window_costs(plan: Plan) -> Floats:
-    """Per job: `early_cost * max(0, due_from - end) + late_cost * max(0, end - due_to)`."""
-    columns, end = plan.problem.columns, plan.end
-    early = columns.early_cost * np.maximum(columns.due_from - end, 0)
-    late = columns.late_cost * np.maximum(end - columns.due_to, 0)
-    return np.where(plan.placed, (early + late) * plan.problem.clock.step, 0.0)

@@ -6,10 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from moschedule.model.arrays import EPSILON, NONE, Floats
-from moschedule.model.balance import balance_of, part_column
-from moschedule.model.demand import demand_by_job, demand_of
+from moschedule.model.balance import balance_of
+from moschedule.model.demand import demand_by_job
 from moschedule.model.errors import listed
 from moschedule.model.evaluation import Evaluation
+from moschedule.model.plan import Plan
 from moschedule.model.problem import Problem
 from moschedule.model.result import Result
 from moschedule.model.rules import Violation
@@ -34,16 +35,16 @@ def imbalances(
     evaluation: Evaluation, intervals: Iterable[int], most_jobs: int = 3
 ) -> list[Imbalance]:
     problem, balance = evaluation.plan.problem, evaluation.balance
-    scale = part_column(problem, "weight") / part_column(problem, "supply")
+    scale = problem.inflow.weight / problem.inflow.scale
     found, frozen = [], balance.frozen_shortage
     for interval in intervals:
         demand, supply, shortage = (
             balance.demand[interval],
-            balance.supply[interval],
+            balance.supply[interval] + balance.delivered[interval],
             balance.shortage[interval],
         )
         part = int((scale * (shortage if shortage.max() > EPSILON else supply - demand)).argmax())
-        use = demand_by_job(problem, evaluation.plan.start, interval, part)
+        use = demand_by_job(evaluation.plan, interval, part)
         users = [job for job in np.argsort(-use, kind="stable")[:most_jobs] if use[job] > EPSILON]
         found.append(
             Imbalance(
@@ -60,7 +61,7 @@ def imbalances(
     return found
 
 
-def total_shortage(evaluation: Evaluation) -> dict[str, float]:
+def shortage_by_part(evaluation: Evaluation) -> dict[str, float]:
     """Pieces missing per part, over the intervals that count. Parts with none are left out."""
     balance = evaluation.balance
     return _by_part(evaluation.plan.problem, balance.shortage[balance.counted])
@@ -78,20 +79,15 @@ def pinned_floor(problem: Problem, at_least: float) -> str | None:
     pinned = columns.pinned & ~columns.frozen
     if problem.proximity != "overload" or not pinned.any() or not problem.parts:
         return None
-    start = np.where(pinned | columns.frozen, columns.start, NONE)
-    count = problem.clock.intervals_until((start + columns.duration).max())
-    balance = balance_of(problem, demand_of(problem, start, count))
-    worst = int(balance.proximity.argmax())
-    if balance.proximity[worst] <= max(at_least, 0) + EPSILON:
+    # A job with a blank team may use its parts otherwise on the team that it gets.
+    settled = (columns.team != NONE) | ~columns.needs_team | problem.timing.teams_are_alike
+    held = Plan.baseline(problem).only((pinned & settled) | columns.frozen)
+    balance = balance_of(held)
+    if balance.proximity.max(initial=0) <= max(at_least, 0) + EPSILON:
         return None
-    part = int(
-        (
-            balance.shortage[worst]
-            * part_column(problem, "weight")
-            / part_column(problem, "supply")
-        ).argmax()
-    )
-    users = (demand_by_job(problem, start, worst, part) > EPSILON) & pinned
+    worst = int(balance.proximity.argmax())
+    part = int((balance.shortage[worst] * problem.inflow.weight / problem.inflow.scale).argmax())
+    users = (demand_by_job(held, worst, part) > EPSILON) & pinned
     # With a buffer, the cause can be pinned jobs that emptied it earlier.
     names = listed(
         problem.job_names[job] for job in np.flatnonzero(users if users.any() else pinned)

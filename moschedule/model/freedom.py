@@ -4,57 +4,137 @@ The search and the paper's own steps both plan inside this, so they read the rul
 """
 
 from dataclasses import dataclass
+from functools import cache, cached_property
 from graphlib import TopologicalSorter
 
 import numpy as np
 
-from moschedule.model.arrays import NONE, Bools, Ints
+from moschedule.model.arrays import NEVER, NONE, Bools, Ints
 from moschedule.model.errors import NoPlanError, listed
 from moschedule.model.plan import Plan
 from moschedule.model.problem import Problem
 from moschedule.model.rules import broken_rules
+from moschedule.model.timing import Mode, TimedLink
 
 
 @dataclass(frozen=True, eq=False)
 class Freedom:
-    """A plan is valid if fixed jobs stay, no jobs overlap, and the others keep all of this."""
+    """A plan is valid if fixed jobs stay, and the others keep their windows, `links` and teams.
 
-    fixed: Bools  # frozen, or pinned to a team: stays at `team` and its baseline start
+    A job's window is its four bounds. They come from releases, deadlines, pins and the freeze, by
+    way of all links. Where teams differ they are those of the best team, so they exclude no plan.
+    """
+
+    fixed: Bools  # frozen, or pinned with no team to choose: stays at `team` and its baseline start
     team: Ints  # the baseline's, with a team filled in for frozen jobs that lack one
-    earliest: Ints  # start: release, freeze, pin and predecessors
-    latest: Ints  # end: deadline, pin and successors, or about NEVER
+    earliest: Ints  # start
+    earliest_end: Ints
+    latest_start: Ints  # or about NEVER
+    latest: Ints  # end, or about NEVER
     opens: Ints  # per team: when its frozen jobs have all ended
-    precedences: Ints  # (earlier, later) among jobs that are not fixed
+    links: tuple[TimedLink, ...]  # among jobs that are not fixed
     order: Ints  # all jobs, predecessors first
+
+    def starts(self, job: int, mode: Mode) -> tuple[int, int]:
+        """The first and last start that the job's window leaves it in this mode."""
+        first = mode.first_start(self.earliest[job], self.earliest_end[job])
+        return int(first), int(mode.last_start(self.latest_start[job], self.latest[job]))
+
+    def lateness(self, plan: Plan) -> Ints:
+        """By job: the steps by which it is past its window."""
+        return np.maximum(np.maximum(plan.end - self.latest, plan.start - self.latest_start), 0)
+
+    @cached_property
+    def links_to(self) -> list[list[TimedLink]]:
+        """By job: those of `links` from its predecessors."""
+        return _by_job(self.links, "later", len(self.order))
+
+    @cached_property
+    def links_from(self) -> list[list[TimedLink]]:
+        """By job: those of `links` to its successors."""
+        return _by_job(self.links, "earlier", len(self.order))
 
 
 def freedom_of(problem: Problem) -> Freedom:
     """Raises NoPlanError, naming the jobs, where the rules contradict one another outright."""
-    columns = problem.columns
-    duration, frozen, held = columns.duration, columns.frozen, columns.pinned | columns.frozen
+    columns, count = problem.columns, len(problem.jobs)
+    held = columns.pinned | columns.frozen
     team, opens = _frozen_teams(problem)
-    _refuse_broken_pins(Plan(problem, team, np.where(held, columns.start, NONE)))
-    _refuse_crowded_pins(problem, opens)
-    earliest = np.where(held, columns.start, np.maximum(columns.release, problem.freeze or 0))
-    latest = np.where(held, columns.start + duration, columns.deadline)
+    fixed = held & ((team != NONE) | ~columns.needs_team)
+    agreed = Plan(problem, team, columns.start)
+    # The end of a pinned job with a blank team is not known until it has one.
+    known = agreed.only(held if problem.timing.teams_are_alike else fixed)
+    _refuse_broken_pins(known)
+    _refuse_crowded_pins(known, opens)
 
-    pairs = columns.precedences[~frozen[columns.precedences[:, 1]]]
-    before: dict[int, list[int]] = {job: [] for job in range(len(duration))}
-    for earlier, later in pairs.tolist():
-        before[later].append(earlier)
-    order = list(TopologicalSorter(before).static_order())
+    links = tuple(link for link in problem.timing.links if not columns.frozen[link.later])
+    links_to = _by_job(links, "later", count)
+    before = {job: [link.earlier for link in links_to[job]] for job in range(count)}
+    freedom = Freedom(
+        fixed,
+        team,
+        earliest=np.where(held, columns.start, np.maximum(columns.release, problem.freeze or 0)),
+        earliest_end=np.where(fixed, agreed.end, 0),
+        latest_start=np.where(held, columns.start, NEVER),
+        latest=np.where(fixed, agreed.end, columns.deadline),
+        opens=opens,
+        links=tuple(link for link in links if not fixed[link.earlier] and not fixed[link.later]),
+        order=np.array(list(TopologicalSorter(before).static_order())),
+    )
+    _narrow(problem, freedom, links_to)
+    return freedom
+
+
+def modes_by_job(problem: Problem, team: Ints) -> list[list[Mode]]:
+    """Each job's distinct ways to run: on `team`, or where that is NONE on any that it allows."""
+    timing, columns = problem.timing, problem.columns
+
+    @cache
+    def unlike_teams(kind: int, allowed: tuple[int, ...]) -> list[int]:
+        teams = allowed or range(len(problem.teams))
+        return list({(timing.speed[t], timing.worktime_index[kind, t]): t for t in teams}.values())
+
+    return [
+        [timing.mode(job, one) for one in unlike_teams(timing.kind[job], columns.teams[job])]
+        if team[job] == NONE and columns.needs_team[job]
+        else [timing.mode(job, team[job])]
+        for job in range(len(team))
+    ]
+
+
+def _by_job(links: tuple[TimedLink, ...], side: str, jobs: int) -> list[list[TimedLink]]:
+    groups: list[list[TimedLink]] = [[] for _ in range(jobs)]
+    for link in links:
+        groups[getattr(link, side)].append(link)
+    return groups
+
+
+def _narrow(problem: Problem, freedom: Freedom, links_to: list[list[TimedLink]]) -> None:
+    """Carries the windows along the links, forwards and then backwards."""
+    earliest, earliest_end = freedom.earliest, freedom.earliest_end
+    latest_start, latest = freedom.latest_start, freedom.latest
+    modes = modes_by_job(problem, np.where(freedom.fixed, freedom.team, NONE))
+    order = freedom.order[~problem.columns.frozen[freedom.order]].tolist()
     for job in order:
-        for earlier in before[job]:
-            earliest[job] = max(earliest[job], earliest[earlier] + duration[earlier])
-        if earliest[job] + duration[job] > latest[job]:
-            raise NoPlanError(_no_room(problem, job, earliest[job]))
+        if problem.columns.release[job] > latest_start[job]:
+            raise NoPlanError(_no_room(problem, job, problem.columns.release[job], NEVER))
+        for link in links_to[job]:
+            bound = link.earliest(earliest[link.earlier], earliest_end[link.earlier])
+            bounds = earliest_end if link.to_end else earliest
+            bounds[job] = max(bounds[job], bound)
+        starts = [mode.first_start(earliest[job], earliest_end[job]) for mode in modes[job]]
+        earliest[job] = min(starts)
+        earliest_end[job] = min(map(Mode.end, modes[job], starts))
+        if earliest[job] > latest_start[job] or earliest_end[job] > latest[job]:
+            raise NoPlanError(_no_room(problem, job, earliest[job], earliest_end[job]))
     for job in reversed(order):
-        for earlier in before[job]:
-            latest[earlier] = min(latest[earlier], latest[job] - duration[job])
-
-    fixed = held & (team != NONE)
-    free_pairs = pairs[~fixed[pairs].any(axis=1)]
-    return Freedom(fixed, team, earliest, latest, opens, free_pairs, np.array(order))
+        starts = [mode.last_start(latest_start[job], latest[job]) for mode in modes[job]]
+        latest_start[job], latest[job] = max(starts), max(map(Mode.end, modes[job], starts))
+        for link in links_to[job]:
+            bounds = latest if link.from_end else latest_start
+            bounds[link.earlier] = min(
+                bounds[link.earlier], link.latest(latest_start[job], latest[job])
+            )
 
 
 def _refuse_broken_pins(held: Plan) -> None:
@@ -65,11 +145,11 @@ def _refuse_broken_pins(held: Plan) -> None:
         )
 
 
-def _refuse_crowded_pins(problem: Problem, opens: Ints) -> None:
+def _refuse_crowded_pins(held: Plan, opens: Ints) -> None:
     """Jobs pinned to a time but to no team break no rule yet, and may still be too many."""
-    columns = problem.columns
-    pinned = np.flatnonzero(columns.pinned & ~columns.frozen)
-    start, end = columns.start[pinned], (columns.start + columns.duration)[pinned]
+    problem, columns = held.problem, held.problem.columns
+    pinned = np.flatnonzero(held.placed & ~columns.frozen & columns.needs_team)
+    start, end = held.start[pinned], held.end[pinned]
     begun, ended, free = (
         np.sort(times).searchsorted(start, "right") for times in (start, end, opens)
     )
@@ -82,32 +162,38 @@ def _refuse_crowded_pins(problem: Problem, opens: Ints) -> None:
         )
 
 
-def _no_room(problem: Problem, index: int, earliest: int) -> str:
-    job, clock = problem.jobs[index], problem.clock
-    waits = f" (it comes after {listed(job.after)})" if job.after else ""
-    start = f"No plan exists: {job.name} cannot start before {clock.show_start(earliest)}{waits}"
-    if job.pinned:
-        return f"{start}, but is pinned at {clock.show_start(problem.columns.start[index])}"
-    end = clock.show_end(earliest + job.duration)
-    deadline = clock.show_end(problem.columns.deadline[index])
-    return f"{start}, so it ends at {end} at the earliest, after its deadline of {deadline}"
+def _no_room(problem: Problem, job: int, earliest: int, earliest_end: int) -> str:
+    name, columns = problem.job_names[job], problem.columns
+    after = dict.fromkeys(link.after for link in problem.links if link.job == name)
+    waits = f" (it comes after {listed(after)})" if after else ""
+    text = f"No plan exists: {name} cannot start before {problem.show_start(job, earliest)}{waits}"
+    if columns.pinned[job] and earliest > columns.start[job]:
+        return f"{text}, but is pinned at {problem.show_start(job, columns.start[job])}"
+    end, deadline = (problem.show_end(job, at) for at in (earliest_end, columns.deadline[job]))
+    return f"{text}, so it ends at {end} at the earliest, after its deadline of {deadline}"
 
 
 def _frozen_teams(problem: Problem) -> tuple[Ints, Ints]:
     """Each frozen job with a blank team gets one that is free, the choosiest jobs first."""
     columns, count = problem.columns, len(problem.teams)
-    team, start, end = columns.team.copy(), columns.start, columns.start + columns.duration
-    blank = np.flatnonzero(columns.frozen & (team == NONE)).tolist()
+    team, start, end = columns.team.copy(), columns.start, Plan.baseline(problem).end.copy()
+    blank = np.flatnonzero(columns.frozen & columns.needs_team & (team == NONE)).tolist()
     for job in sorted(blank, key=lambda job: (len(columns.teams[job]) or count, start[job])):
+        ends = np.full(count, end[job])
+        if not problem.timing.teams_are_alike:
+            ends[:] = [problem.timing.mode(job, one).end(start[job]) for one in range(count)]
         clashing = (
             (columns.frozen | columns.pinned)
             & (team != NONE)
-            & (start < end[job])
+            & (start < ends[team])
             & (end > start[job])
         )
         # A clash with a frozen job is only a warning, but one with a pinned job leaves no plan.
         harm = np.bincount(team[clashing], np.where(columns.frozen, 1, len(team))[clashing], count)
-        team[job] = min(columns.teams[job] or range(count), key=harm.__getitem__)
-    opens = np.zeros(count, dtype=np.int64)
-    np.maximum.at(opens, team[columns.frozen], end[columns.frozen])
+        # Of the free teams, the one on which it ends nearest to where the baseline has it.
+        options = columns.teams[job] or range(count)
+        team[job] = min((harm[one], abs(ends[one] - end[job]), one) for one in options)[2]
+        end[job] = ends[team[job]]
+    opens, begun = np.zeros(count, dtype=np.int64), columns.frozen & columns.needs_team
+    np.maximum.at(opens, team[begun], end[begun])
     return team, opens

@@ -8,7 +8,7 @@ from numbers import Real
 
 from moschedule.model.clock import Clock
 from moschedule.model.errors import InputError
-from moschedule.model.problem import OBJECTIVES, unknown_objective
+from moschedule.model.objectives import OBJECTIVES, unknown_objective
 
 
 def numeric_limits(

@@ -1,11 +1,12 @@
 """A plan: a team and a start for each job of a problem."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
-from moschedule.model.arrays import DECIMALS, NONE, Bools, Ints
+from moschedule.model.arrays import DECIMALS, NONE, Bools, Floats, Ints
 from moschedule.model.errors import Finding, InputError, unknown
 from moschedule.model.problem import Problem
 
@@ -14,13 +15,18 @@ from moschedule.model.problem import Problem
 class Plan:
     """Get one from a `Result`, `read_plan` or `preliminary_plan`; `to_frame` shows it.
 
-    The arrays follow the problem's jobs: a team's index and a start in steps, or NONE.
+    `starts`, `ends` and `teams` follow the problem's jobs, in the user's terms. Inside the program
+    `start` and `end` are in steps and `team` is an index, with NONE for a blank.
     """
 
     problem: Problem
     team: Ints
     start: Ints
     warnings: tuple[Finding, ...] = ()  # from reading it
+
+    def __post_init__(self) -> None:
+        # A team that is given to a job that needs none is ignored.
+        object.__setattr__(self, "team", np.where(self.problem.columns.needs_team, self.team, NONE))
 
     @classmethod
     def baseline(cls, problem: Problem) -> "Plan":
@@ -37,10 +43,25 @@ class Plan:
     def placed(self) -> Bools:
         return self.start != NONE
 
-    @property
+    @cached_property
     def end(self) -> Ints:
         """Each job's end, and 0 for one that is not placed."""
-        return np.where(self.placed, self.start + self.problem.columns.duration, 0)
+        return self.problem.timing.ends(self.team, self.start)
+
+    @property
+    def starts(self) -> Floats:
+        """In the user's unit, or with dates in working days from the start. NaN if not placed."""
+        return self._times(self.start)
+
+    @property
+    def ends(self) -> Floats:
+        """Like `starts`. An end is exclusive, so a job that follows at once starts at it."""
+        return self._times(self.end)
+
+    @property
+    def teams(self) -> np.ndarray:
+        """Each job's team by name, and "" where it has none."""
+        return np.array([*self.problem.teams, ""], dtype=object)[self.team]  # NONE is the last
 
     @property
     def other_team(self) -> Bools:
@@ -54,13 +75,40 @@ class Plan:
         agreed = self.problem.columns.start
         return self.placed & (agreed != NONE) & ((self.start != agreed) | self.other_team)
 
+    @property
+    def correction_costs(self) -> Floats:
+        """Per job: `shift_cost * abs(shift)`, plus `team_cost` and `change_cost` if they apply."""
+        columns = self.problem.columns
+        shift = np.abs(self.start - columns.start) * self.problem.clock.step
+        costs = (
+            columns.shift_cost * shift
+            + columns.team_cost * self.other_team
+            + columns.change_cost * self.moved
+        )
+        return np.where(self.placed & (columns.start != NONE), costs, 0.0)
+
+    @property
+    def window_costs(self) -> Floats:
+        """Per job: `early_cost * max(0, due_from - end) + late_cost * max(0, end - due_to)`."""
+        columns = self.problem.columns
+        early = columns.early_cost * np.maximum(columns.due_from - self.end, 0)
+        late = columns.late_cost * np.maximum(self.end - columns.due_to, 0)
+        return np.where(self.placed, (early + late) * self.problem.clock.step, 0.0)
+
+    @property
+    def misses_window(self) -> Bools:
+        columns = self.problem.columns
+        return self.placed & ((self.end < columns.due_from) | (self.end > columns.due_to))
+
+    def only(self, jobs: Bools) -> "Plan":
+        """This plan with the other jobs left out."""
+        return Plan(self.problem, self.team, np.where(jobs, self.start, NONE))
+
     def on(self, problem: Problem) -> "Plan":
         """This plan for another problem on the same time axis, matching jobs and teams by name."""
         if problem is self.problem:
             return self
-        ours, theirs = self.problem.clock, problem.clock
-        axis = ("step", "start", "workdays", "holidays")
-        if any(getattr(ours, name) != getattr(theirs, name) for name in axis):
+        if not self.problem.clock.same_axis(problem.clock):
             raise InputError(
                 "the plan was made with another step or calendar; "
                 "pass plan.to_frame() through read_plan to convert its times"
@@ -87,18 +135,25 @@ class Plan:
         start, end = self.start[placed], self.end[placed]
         times: list[np.ndarray]
         if clock.dated:
-            times = [clock.days(start).astype(object), clock.days(end - 1).astype(object)]
+            columns = self.problem.columns
+            days = (
+                start - columns.start_is_like_end[placed],
+                end - ~columns.end_is_like_start[placed],
+            )
+            times = [clock.days(steps).astype(object) for steps in days]
         elif clock.step == int(clock.step):
             times = [start * int(clock.step), end * int(clock.step)]
         else:
-            times = [np.round(start * clock.step, DECIMALS), np.round(end * clock.step, DECIMALS)]
-        teams = np.array([*self.problem.teams, ""], dtype=object)  # NONE indexes the blank
+            times = [self.starts[placed], self.ends[placed]]
         jobs = np.array(self.problem.job_names, dtype=object)
         return pd.DataFrame(
             {
                 "job": jobs[placed],
-                "team": teams[self.team[placed]],
+                "team": self.teams[placed],
                 "start": times[0],
                 "end": times[1],
             }
         )
+
+    def _times(self, steps: Ints) -> Floats:
+        return np.where(self.placed, np.round(steps * self.problem.clock.step, DECIMALS), np.nan)

@@ -2,33 +2,31 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from datetime import date
 from functools import cached_property
 from pathlib import Path
 
 from moschedule.model.clock import Clock
 from moschedule.model.columns import JobColumns, job_columns
-from moschedule.model.errors import Finding, unknown
-from moschedule.model.records import BomRow, Job, ModuleCount, Part, Stage, SupplyException
+from moschedule.model.errors import Finding
+from moschedule.model.records import (
+    BomRow,
+    Calendar,
+    Delivery,
+    Job,
+    Leave,
+    Link,
+    ModuleCount,
+    Part,
+    Stage,
+    SupplyException,
+    TeamProfile,
+)
+from moschedule.model.supply import Supply
+from moschedule.model.timing import Timing
 from moschedule.model.usage import Usage, usage_of
 
-OBJECTIVES = (
-    "makespan",
-    "proximity",
-    "cost",
-    "earliness_tardiness",
-    "max_earliness_tardiness",
-    "missed_windows",
-)
 MEASURES = ("overload", "multiset", "deviation", "mix")
-_SHOWN_AS = {"finish": "makespan", "shortage": "proximity", "overload": "proximity"}
-
-
-def unknown_objective(name: str, known: tuple[str, ...] = OBJECTIVES) -> str:
-    """People also type an objective as the reports call it."""
-    for word, objective in _SHOWN_AS.items():
-        if word in name.casefold() and objective in known:
-            return f"unknown objective '{name}'; did you mean '{objective}'?"
-    return unknown("objective", name, known)
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -38,20 +36,29 @@ class Problem:
     Times here are whole steps, and `clock` turns them into the user's unit or dates.
     """
 
-    teams: tuple[str, ...]
+    teams: tuple[str, ...]  # with none, no job needs one
     jobs: tuple[Job, ...]
+    links: tuple[Link, ...] = ()
+    team_profiles: tuple[TeamProfile, ...] = ()  # of the teams with a speed or calendar
+    calendars: tuple[Calendar, ...] = ()
+    leave: tuple[Leave, ...] = ()
     parts: tuple[Part, ...] = ()
     supply: tuple[SupplyException, ...] = ()
+    deliveries: tuple[Delivery, ...] = ()
     stages: tuple[Stage, ...] = ()
     modules: tuple[ModuleCount, ...] = ()
     bom: tuple[BomRow, ...] = ()
     name: str = "problem"
     clock: Clock = field(default_factory=Clock)
+    default_calendar: str | None = None
+    stock_interval: int | None = None  # the parts' stock was counted at its start; None: at time 0
     proximity: str = "overload"
     tolerance: float = 0.0
     balance_from: int | None = None
     balance_to: int | None = None  # exclusive, like an end
     freeze: int | None = None
+    spread: float = 0.1  # of durations under delay, as a coefficient of variation; assumed
+    overrun: float = 0.0  # of their mean, as a share
     chosen_objectives: tuple[str, ...] = ()  # empty: the default
     limits: Mapping[str, float] = field(default_factory=dict)  # upper, by objective
     date_order: str | None = None  # how the user writes 03/04/2027
@@ -86,11 +93,29 @@ class Problem:
 
     @cached_property
     def columns(self) -> JobColumns:
-        return job_columns(self.jobs, self.teams, self.freeze)
+        return job_columns(self)
+
+    @cached_property
+    def timing(self) -> Timing:
+        return Timing(self)
+
+    @cached_property
+    def inflow(self) -> Supply:
+        return Supply(self)
 
     @cached_property
     def usage(self) -> Usage:
-        return usage_of(self.jobs, self.part_names, self.stages, self.modules, self.bom)
+        return usage_of(self)
+
+    def show_start(self, job: int, step: int) -> int | float | date:
+        """A start or release of one job, as the user writes it."""
+        like_end = self.columns.start_is_like_end[job]
+        return self.clock.show_end(step) if like_end else self.clock.show_start(step)
+
+    def show_end(self, job: int, step: int) -> int | float | date:
+        """An end, deadline or due time of one job, as the user writes it."""
+        like_start = self.columns.end_is_like_start[job]
+        return self.clock.show_start(step) if like_start else self.clock.show_end(step)
 
 
 def require_problem(problem: object, function: str) -> None:

@@ -2,12 +2,15 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from datetime import date
+
+LINK_TYPES = ("FS", "SS", "FF", "SF")  # the predecessor's moment, then the job's: start or finish
 
 
 @dataclass(frozen=True)
 class Job:
     name: str
-    duration: int
+    duration: float  # steps of work at speed 1, which need not be whole; 0: a milestone
     type: str | None = None  # None: its own name
     chain: tuple[str, ...] = ()
     team: str | None = None  # baseline
@@ -15,7 +18,6 @@ class Job:
     release: int = 0
     deadline: int | None = None
     teams: tuple[str, ...] = ()  # empty: any team
-    after: tuple[str, ...] = ()
     pinned: bool = False
     due_from: int | None = None
     due_to: int | None = None
@@ -24,6 +26,45 @@ class Job:
     change_cost: float = 0.0
     early_cost: float = 1.0
     late_cost: float = 1.0
+    label: str | None = None
+    needs_team: bool = True
+    calendar: str | None = None
+    spread: float | None = None  # None: the problem's
+    overrun: float | None = None  # likewise
+
+
+@dataclass(frozen=True)
+class Link:
+    """`job`'s moment comes at least `lag` steps after the moment of its predecessor, `after`."""
+
+    job: str
+    after: str
+    type: str = "FS"
+    lag: int = 0
+    calendar: str | None = None  # whose steps the lag counts; None: the default calendar
+
+
+@dataclass(frozen=True)
+class TeamProfile:
+    team: str
+    speed: float = 1.0
+    calendar: str | None = None
+
+
+@dataclass(frozen=True)
+class Calendar:
+    """Takes days away from the problem's own working days."""
+
+    name: str
+    workdays: tuple[int, ...] | None = None  # Monday is 0; None: the problem's
+    holidays: tuple[date, ...] = ()
+
+
+@dataclass(frozen=True)
+class Leave:
+    team: str
+    start: int
+    end: int  # exclusive
 
 
 @dataclass(frozen=True)
@@ -33,6 +74,8 @@ class Part:
     weight: float = 1.0
     buffer: float = 0.0
     line: str | None = None  # parts of different production lines are never grouped together
+    stock: float | None = None  # counted at `Problem.stock_interval`; None: not counted
+    price: float = 1.0  # of a piece that must be bought in
 
 
 @dataclass(frozen=True)
@@ -40,6 +83,13 @@ class SupplyException:
     part: str
     interval: int  # counted from 0
     supply: float
+
+
+@dataclass(frozen=True)
+class Delivery:
+    part: str
+    step: int
+    pieces: float
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ from typing import Any
 import pandas as pd
 
 from moschedule.model.errors import InputError, listed
-from moschedule.model.evaluation import Evaluation, evaluate
+from moschedule.model.evaluation import Evaluation
 from moschedule.model.plan import Plan
 from moschedule.model.problem import Problem
 from moschedule.model.wording import counted
@@ -62,16 +62,32 @@ class Origin:
         return f"Solved on {self.day}{files}." if self.day else ""
 
 
+@dataclass(frozen=True)
+class Proof:
+    """No valid plan that is as good as `plan` in the other objectives costs less than `bound`."""
+
+    plan: int  # its number
+    cost: float
+    bound: float
+    status: str  # "optimal" where the two meet, and otherwise "bounded"
+    sentences: tuple[str, ...] = ()  # what was shown, in a planner's words
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Result:
-    """A front of valid plans, numbered from 1. Its objectives are those of `problem`."""
+    """A front of valid plans, numbered from 1."""
 
     problem: Problem
     plans: tuple[Plan, ...]
-    values: tuple[Mapping[str, float], ...]  # each plan's six objectives, by the plain evaluator
+    values: tuple[Mapping[str, float], ...]  # each plan's `Evaluation.objectives`
     settings: Mapping[str, Any] = field(default_factory=dict)  # plain JSON values
     effort: Effort = Effort()
     origin: Origin = Origin()
+    proofs: tuple[Proof, ...] = ()  # stored with its run, at most one for each plan
+    # Objectives that were given as code are known only by name and value, so that a run opens
+    # without that code. With any of them, `searched` names all of the search's objectives.
+    searched: tuple[str, ...] = ()
+    own_baseline: Mapping[str, float] = field(default_factory=dict)
 
     def __len__(self) -> int:
         return len(self.plans)
@@ -86,11 +102,11 @@ class Result:
 
     @property
     def objectives(self) -> tuple[str, ...]:
-        return self.problem.objectives
+        return self.searched or self.problem.objectives
 
     @cached_property
     def scores(self) -> pd.DataFrame:
-        """`plan`, then all six objectives."""
+        """`plan`, then every objective that was worked out."""
         return pd.DataFrame([{"plan": number, **row} for number, row in enumerate(self.values, 1)])
 
     @property
@@ -100,7 +116,9 @@ class Result:
 
     @cached_property
     def baseline(self) -> Evaluation | None:
-        return evaluate(self.problem) if self.problem.has_baseline else None
+        if not self.problem.has_baseline:
+            return None
+        return Evaluation(Plan.baseline(self.problem), True, self.own_baseline)
 
     def plan(self, number: int) -> Plan:
         return self.plans[self.row_of(number)]

@@ -8,11 +8,13 @@ import numpy as np
 from moschedule.model.arrays import NONE
 from moschedule.model.errors import listed
 from moschedule.model.plan import Plan
+from moschedule.model.timing import TimedLink
+from moschedule.model.wording import length_of_time
 
 
 @dataclass(frozen=True)
 class Violation:
-    """A broken rule: overlap, release, deadline, teams, after, pinned, freeze or missing."""
+    """A broken rule, by its name in docs/model.md."""
 
     rule: str
     jobs: tuple[str, ...]
@@ -22,11 +24,12 @@ class Violation:
 
 def broken_rules(plan: Plan) -> list[Violation]:
     """What the placed jobs break. Jobs that the plan leaves out are `missing_jobs`' concern."""
-    return [*_overlaps(plan), *_windows(plan), *_teams(plan), *_order(plan), *_moved(plan)]
+    rules = _overlaps, _windows, _days_off, _teams, _links, _moved
+    return [violation for rule in rules for violation in rule(plan)]
 
 
 def missing_jobs(plan: Plan) -> list[Violation]:
-    lacking = np.flatnonzero(~plan.placed | (plan.team == NONE))
+    lacking = np.flatnonzero(~plan.placed | ((plan.team == NONE) & plan.problem.columns.needs_team))
     return [
         _violation(
             plan, "missing", job, f"has no {'team' if plan.placed[job] else 'start'} in the plan"
@@ -63,15 +66,27 @@ def _overlaps(plan: Plan) -> Iterator[Violation]:
 
 
 def _windows(plan: Plan) -> Iterator[Violation]:
-    columns, clock, end = plan.problem.columns, plan.problem.clock, plan.end
-    for job in np.flatnonzero(plan.placed & (plan.start < columns.release)):
-        start, release = clock.show_start(plan.start[job]), clock.show_start(columns.release[job])
+    problem, columns, end = plan.problem, plan.problem.columns, plan.end
+    for job in np.flatnonzero(plan.placed & (plan.start < columns.release)).tolist():
+        start, release = (problem.show_start(job, at[job]) for at in (plan.start, columns.release))
         text = f"starts at {start}, before its release at {release}"
         yield _violation(plan, "release", job, text, columns.frozen[job])
-    for job in np.flatnonzero(plan.placed & (end > columns.deadline)):
-        finish, deadline = clock.show_end(end[job]), clock.show_end(columns.deadline[job])
+    for job in np.flatnonzero(plan.placed & (end > columns.deadline)).tolist():
+        finish, deadline = (problem.show_end(job, at[job]) for at in (end, columns.deadline))
         text = f"ends at {finish}, after its deadline of {deadline}"
         yield _violation(plan, "deadline", job, text, columns.frozen[job])
+
+
+def _days_off(plan: Plan) -> Iterator[Violation]:
+    problem = plan.problem
+    for job in np.flatnonzero(problem.timing.on_day_off(plan.team, plan.start)).tolist():
+        worktime, start = problem.timing.mode(job, plan.team[job]).worktime, plan.start[job]
+        on_team = "" if plan.team[job] == NONE else f" on team {problem.teams[plan.team[job]]}"
+        text = (
+            f"starts at {problem.show_start(job, start)}, when it cannot work{on_team}; "
+            f"it next can at {problem.show_start(job, worktime.next(start))}"
+        )
+        yield _violation(plan, "day_off", job, text, problem.columns.frozen[job])
 
 
 def _teams(plan: Plan) -> Iterator[Violation]:
@@ -83,29 +98,39 @@ def _teams(plan: Plan) -> Iterator[Violation]:
             yield _violation(plan, "teams", job, text, problem.columns.frozen[job])
 
 
-def _order(plan: Plan) -> Iterator[Violation]:
-    problem, end = plan.problem, plan.end
-    pairs, clock = problem.columns.precedences, problem.clock
-    broken = plan.placed[pairs].all(axis=1) & (plan.start[pairs[:, 1]] < end[pairs[:, 0]])
-    for earlier, later in pairs[broken]:
-        first, second = problem.job_names[earlier], problem.job_names[later]
-        message = (
-            f"{second} starts at {clock.show_start(plan.start[later])}, "
-            f"before {first} ends at {clock.show_end(end[earlier])}"
-        )
-        # Once the later job has begun, no placing of the earlier one can mend the order.
-        yield Violation("after", (first, second), message, bool(problem.columns.frozen[later]))
+def _links(plan: Plan) -> Iterator[Violation]:
+    problem, placed = plan.problem, plan.placed
+    for link in problem.timing.broken_links(plan.start, plan.end):
+        if placed[link.earlier] and placed[link.later]:
+            names = problem.job_names[link.earlier], problem.job_names[link.later]
+            # Once the later job has begun, no placing of the earlier one can mend the order.
+            past = bool(problem.columns.frozen[link.later])
+            yield Violation("after", names, _link_message(plan, link), past)
+
+
+def _link_message(plan: Plan, link: TimedLink) -> str:
+    problem = plan.problem
+
+    def moment(job: int, is_end: bool) -> str:
+        if is_end:
+            return f"{problem.job_names[job]} ends at {problem.show_end(job, plan.end[job])}"
+        return f"{problem.job_names[job]} starts at {problem.show_start(job, plan.start[job])}"
+
+    lag = length_of_time(problem.clock, problem.clock.time(link.lag))
+    gap = f"less than {lag} after" if link.lag > 0 else f"more than {lag} before"
+    later, earlier = moment(link.later, link.to_end), moment(link.earlier, link.from_end)
+    return f"{later}, {gap if link.lag else 'before'} {earlier}"
 
 
 def _moved(plan: Plan) -> Iterator[Violation]:
-    columns, clock, freeze = plan.problem.columns, plan.problem.clock, plan.problem.freeze or 0
-    for job in np.flatnonzero(plan.moved & (columns.pinned | columns.frozen)):
-        team = plan.problem.jobs[job].team
-        place = f"{clock.show_start(columns.start[job])}" + (f" on team {team}" if team else "")
+    problem, columns, freeze = plan.problem, plan.problem.columns, plan.problem.freeze or 0
+    for job in np.flatnonzero(plan.moved & (columns.pinned | columns.frozen)).tolist():
+        team = "" if columns.team[job] == NONE else f" on team {problem.jobs[job].team}"
+        place = f"{problem.show_start(job, columns.start[job])}{team}"
         if columns.frozen[job]:
             yield _violation(plan, "freeze", job, f"has already begun, at {place}, but is moved")
         else:
             yield _violation(plan, "pinned", job, f"is pinned at {place}, but is moved")
-    for job in np.flatnonzero(plan.placed & ~columns.frozen & (plan.start < freeze)):
-        start, now = clock.show_start(plan.start[job]), clock.show_start(freeze)
+    for job in np.flatnonzero(plan.placed & ~columns.frozen & (plan.start < freeze)).tolist():
+        start, now = problem.show_start(job, plan.start[job]), problem.clock.show_start(freeze)
         yield _violation(plan, "freeze", job, f"starts at {start}, before the freeze at {now}")

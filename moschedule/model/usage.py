@@ -3,80 +3,89 @@
 from collections import defaultdict
 from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from moschedule.model.arrays import EPSILON, Floats, Ints
-from moschedule.model.records import BomRow, Job, ModuleCount, Stage
+from moschedule.model.arrays import EPSILON, Bools, Floats, Ints
+from moschedule.model.records import BomRow, Stage
+
+if TYPE_CHECKING:
+    from moschedule.model.problem import Problem
 
 
 @dataclass(frozen=True, eq=False)
 class Usage:
-    """Spans, sorted by job. Span i uses `amounts[row[i]]` evenly over `[begin[i], end[i])`.
+    """Spans, sorted by job. Span i uses `amounts[row[i]]` evenly, over the time that `spans` gives.
 
-    Times are steps from the job's start, and need not be whole. Jobs built from the same modules
-    share rows of `amounts`.
+    Jobs built from the same modules share rows of `amounts`.
     """
 
     job: Ints
-    begin: Floats
+    begin: Floats  # at speed 1
     end: Floats
+    instant: Bools  # a stage of length 0
     row: Ints
     amounts: Floats  # rows by parts
+    usual_work: Ints  # by span: its job's steps of work at speed 1
+
+    def spans(self, work: Ints) -> tuple[Floats, Floats]:
+        """Each span's begin and end, in steps of work from its job's start. They need not be whole.
+
+        `work` is by job. An instant takes the step that holds it, or the job's last.
+        """
+        steps = work[self.job]
+        begin, end = (edge * (steps / self.usual_work) for edge in (self.begin, self.end))
+        step = np.minimum(np.floor(begin + EPSILON), steps - 1)
+        return np.where(self.instant, step, begin), np.where(
+            self.instant, step + 1, np.minimum(end, steps)
+        )
 
 
-def usage_of(
-    jobs: Sequence[Job],
-    parts: Sequence[str],
-    stages: Sequence[Stage],
-    modules: Sequence[ModuleCount],
-    bom: Sequence[BomRow],
-) -> Usage:
+def usage_of(problem: "Problem") -> Usage:
     stages_of: dict[str, list[Stage]] = defaultdict(list)
-    for stage in stages:
+    for stage in problem.stages:
         stages_of[stage.type].append(stage)
     modules_of: dict[str, list[tuple[str, float]]] = defaultdict(list)
-    for entry in modules:
+    for entry in problem.modules:
         modules_of[entry.job].append((entry.module, entry.count))
 
-    amounts = _Amounts(parts, bom)
+    amounts, usual_work = _Amounts(problem.part_names, problem.bom), problem.timing.usual_work
     spans: list[tuple[int, float, float, int]] = []
-    for index, job in enumerate(jobs):
+    for index in np.flatnonzero(usual_work).tolist():  # milestones use nothing
+        job, work = problem.jobs[index], int(usual_work[index])
         kind = job.name if job.type is None else job.type
         recipe = tuple(modules_of.get(job.name) or [(kind, 1.0)])
-        for stage_name, repeat, begin, end in _timeline(stages_of[kind], job.duration):
+        for stage_name, repeat, begin, end in _timeline(stages_of[kind], work):
             row = amounts.of_modules(recipe, stage_name, repeat)
             if row is not None:
                 spans.append((index, begin, end, row))
-        for link, part in enumerate(job.chain):
-            begin, end = (job.duration * edge / len(job.chain) for edge in (link, link + 1))
+        for position, part in enumerate(job.chain):
+            begin, end = (work * edge / len(job.chain) for edge in (position, position + 1))
             spans.append((index, begin, end, amounts.of_one(part)))
 
-    table = np.array(spans, dtype=np.float64).reshape(-1, 4)
+    job_column, begins, ends, rows = np.array(spans, dtype=np.float64).reshape(-1, 4).T.copy()
+    jobs, shape = job_column.astype(np.int64), (len(amounts.rows), len(problem.parts))
     return Usage(
-        job=table[:, 0].astype(np.int64),
-        begin=table[:, 1].copy(),
-        end=table[:, 2].copy(),
-        row=table[:, 3].astype(np.int64),
-        amounts=np.array(amounts.rows, dtype=np.float64).reshape(len(amounts.rows), len(parts)),
+        job=jobs,
+        begin=begins,
+        end=ends,
+        instant=ends - begins < EPSILON,
+        row=rows.astype(np.int64),
+        amounts=np.array(amounts.rows, dtype=np.float64).reshape(shape),
+        usual_work=usual_work[jobs],
     )
 
 
-def _timeline(
-    stages: Sequence[Stage], duration: int
-) -> Iterator[tuple[str | None, int, float, float]]:
+def _timeline(stages: Sequence[Stage], work: int) -> Iterator[tuple[str | None, int, float, float]]:
     """(stage, repeats, begin, end), first for the blank stage that covers the whole job."""
-    yield None, 1, 0.0, float(duration)
+    yield None, 1, 0.0, float(work)
     total = sum(stage.repeat * stage.length for stage in stages) or 1.0
     done = 0.0
     for stage in stages:
-        begin = duration * done / total
+        begin = work * done / total
         done += stage.repeat * stage.length
-        end = min(duration * done / total, duration)
-        if end - begin < EPSILON:
-            begin = min(int(begin + EPSILON), duration - 1)
-            end = begin + 1
-        yield stage.name, stage.repeat, begin, end
+        yield stage.name, stage.repeat, begin, min(work * done / total, work)
 
 
 class _Amounts:

@@ -1,21 +1,20 @@
 """Objectives and times in a planner's words, the same in the terminal, the page and workbooks."""
 
 from moschedule.model.clock import Clock
+from moschedule.model.objectives import OBJECTIVES
 from moschedule.model.problem import Problem
 
 
 def label(problem: Problem, objective: str) -> str:
-    return {
-        "makespan": "Finish",
-        "proximity": "Worst shortage" if problem.proximity == "overload" else "Worst imbalance",
-        "cost": "Cost of changes",
-        "earliness_tardiness": "Early and late cost",
-        "max_earliness_tardiness": "Worst early or late",
-        "missed_windows": "Missed windows",
-    }[objective]
+    if objective not in OBJECTIVES:  # named after the user's function
+        return objective
+    imbalance = "shortage" if problem.proximity == "overload" else "imbalance"
+    return OBJECTIVES[objective].label.format(imbalance=imbalance)
 
 
 def meaning(problem: Problem, objective: str) -> str:
+    if objective not in OBJECTIVES:
+        return "the value of a function that was given to the search"
     period = period_of(problem)
     proximity = {
         "overload": f"the most that a part is short in any {period}, as a share of usual supply",
@@ -23,14 +22,8 @@ def meaning(problem: Problem, objective: str) -> str:
         "deviation": f"shortage plus surplus in the worst {period}, as a share of the usual supply",
         "mix": f"how far the worst {period}'s proportions of parts are from the factory's",
     }
-    return {
-        "makespan": "when the last job ends",
-        "proximity": proximity[problem.proximity],
-        "cost": f"what it costs to move jobs from the baseline: {_rates(problem)}",
-        "earliness_tardiness": "the total cost of jobs ending outside their due windows",
-        "max_earliness_tardiness": "the largest cost of one job ending outside its due window",
-        "missed_windows": "how many jobs end outside their due window",
-    }[objective]
+    words = OBJECTIVES[objective].meaning
+    return words.format(measure=proximity[problem.proximity], rates=_rates(problem))
 
 
 def period_of(problem: Problem) -> str:
@@ -86,7 +79,7 @@ def _rates(problem: Problem) -> str:
     rates = {
         "for changing a job at all": columns.change_cost,
         f"per {'working day' if problem.clock.dated else 'unit of time'} moved": columns.shift_cost,
-        "for another team": columns.team_cost,
+        "for another team": columns.team_cost * bool(problem.teams),
     }
     phrases = [
         f"{' to '.join(dict.fromkeys(number(end, 4) for end in (rate.min(), rate.max())))} {what}"

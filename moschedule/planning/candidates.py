@@ -6,10 +6,10 @@ from functools import cached_property
 
 import numpy as np
 
-from moschedule.model.arrays import EPSILON, NONE, Floats
+from moschedule.model.arrays import EPSILON, Floats
 from moschedule.model.balance import balance_of
 from moschedule.model.demand import demand_of
-from moschedule.model.evaluation import Evaluation, correction_costs
+from moschedule.model.evaluation import Evaluation
 from moschedule.model.explanation import imbalances
 from moschedule.model.freedom import Freedom
 from moschedule.model.plan import Plan
@@ -36,19 +36,20 @@ class Standing:
         """Proximity above the tolerance, summed over intervals. Profit is a fall in this."""
         problem = self.plan.problem
         return float(
-            np.maximum(balance_of(problem, self.demand).proximity - problem.tolerance, 0).sum()
+            np.maximum(balance_of(self.plan, self.demand).proximity - problem.tolerance, 0).sum()
         )
 
     @cached_property
     def cost(self) -> float:
-        return float(correction_costs(self.plan).sum())
+        return float(self.plan.correction_costs.sum())
 
     def moved_to(self, plan: Plan) -> "Standing":
-        problem, moved = plan.problem, plan.start != self.plan.start
-        count = problem.clock.intervals_until(plan.end.max())
-        old, new = (
-            demand_of(problem, np.where(moved, one.start, NONE), count) for one in (self.plan, plan)
+        problem, moved = (
+            plan.problem,
+            (plan.start != self.plan.start) | (plan.team != self.plan.team),
         )
+        count = problem.clock.intervals_until(plan.end.max())
+        old, new = (demand_of(one.only(moved), count) for one in (self.plan, plan))
         new[: len(self.demand)] += self.demand[:count]
         return Standing(plan, new - old)
 

@@ -25,7 +25,7 @@ class Operation:
 
 def applied(plan: Plan, operation: Operation, freedom: Freedom) -> Plan | None:
     """The plan after it, with jobs in the way pushed aside. None if that would break a rule."""
-    team, start, duration = plan.team.copy(), plan.start.copy(), plan.problem.columns.duration
+    team, start, duration = plan.team.copy(), plan.start.copy(), plan.problem.timing.usual_work
     jobs = sorted(operation.jobs, key=lambda job: start[job])
     if len(jobs) == 1:
         start[jobs] += operation.shift
@@ -69,7 +69,8 @@ def described(before: Plan, after: Plan, operation: Operation) -> str:
 def _push_aside(
     origins: list[int], rightwards: bool, team: Ints, start: Ints, duration: Ints, freedom: Freedom
 ) -> bool:
-    earlier, later = freedom.precedences.T
+    pairs = [(link.earlier, link.later) for link in freedom.links]
+    earlier, later = np.array(pairs, dtype=np.int64).reshape(-1, 2).T
     waiting = list(origins)
     for _ in range(_MOST_PUSHES):
         if not waiting:

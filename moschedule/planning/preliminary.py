@@ -2,7 +2,7 @@
 
 import heapq
 from bisect import bisect_right, insort
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from moschedule.model.evaluation import Evaluation
 from moschedule.model.freedom import Freedom, freedom_of
 from moschedule.model.plan import Plan
 from moschedule.model.problem import Problem, require_problem
+from moschedule.model.timing import Mode
 
 _RETRIES = 30
 
@@ -36,7 +37,7 @@ def list_schedule(problem: Problem, freedom: Freedom) -> Plan:
     """The first plan that meets all deadlines, or else the one that misses them least."""
     best, least = None, NEVER
     for plan in _attempts(problem, freedom):
-        lateness = int(np.maximum(plan.end - freedom.latest, 0).sum())
+        lateness = int(freedom.lateness(plan).sum())
         if best is None or lateness < least:
             best, least = plan, lateness
         if not least:
@@ -48,7 +49,7 @@ def list_schedule(problem: Problem, freedom: Freedom) -> Plan:
 def _attempts(problem: Problem, freedom: Freedom) -> Iterator[Plan]:
     columns, earliest = problem.columns, freedom.earliest
     agreed = columns.start != NONE
-    urgency = _urgency(problem, freedom)
+    urgency = latest_starts(problem, freedom)
     if agreed.any():
         # New jobs come last, into the gaps that the agreed ones leave.
         priority = np.where(agreed, columns.start, 2.0 * NEVER + urgency)
@@ -56,48 +57,58 @@ def _attempts(problem: Problem, freedom: Freedom) -> Iterator[Plan]:
     for _ in range(max(2, min(_RETRIES, 20_000 // len(earliest)))):
         plan = _place_all(problem, freedom, urgency, earliest)
         yield plan
-        urgency = urgency - np.maximum(plan.end - freedom.latest, 0)  # late jobs move up the list
+        urgency = urgency - freedom.lateness(plan)  # late jobs move up the list
 
 
-def _urgency(problem: Problem, freedom: Freedom) -> Floats:
-    """Each job's latest start: by its deadline or due time, else by the work that follows it."""
-    duration = problem.columns.duration
+def latest_starts(problem: Problem, freedom: Freedom) -> Floats:
+    """A job's urgency: by its deadline or due time, else by the work that follows it.
+
+    It only ranks jobs, so it takes no heed of speeds and days off.
+    """
+    work = problem.timing.usual_work
     wanted = np.minimum(freedom.latest, problem.columns.due_to)
-    latest_start = (np.minimum(wanted, NEVER // 2) - duration).astype(np.float64)
-    rank = np.argsort(freedom.order)
-    pairs = freedom.precedences
-    for earlier, later in pairs[np.argsort(-rank[pairs[:, 0]], kind="stable")].tolist():
-        latest_start[earlier] = min(latest_start[earlier], latest_start[later] - duration[earlier])
-    return latest_start
+    latest = (np.minimum(wanted, NEVER // 2) - work).astype(np.float64)
+    for job in freedom.order[::-1].tolist():
+        for link in freedom.links_from[job]:
+            moment = latest[link.later] + link.to_end * work[link.later] - link.lag
+            latest[job] = min(latest[job], moment - link.from_end * work[job])
+    return latest
 
 
 def _place_all(problem: Problem, freedom: Freedom, priority: Floats, wanted: Ints) -> Plan:
     """Takes the first job by priority whose predecessors are placed, and starts it when it can."""
-    columns, count = problem.columns, len(problem.jobs)
-    duration, ready = columns.duration.tolist(), wanted.tolist()
+    columns, timing = problem.columns, problem.timing
     team, start = freedom.team.copy(), columns.start.copy()
+    ready = [wanted.tolist(), freedom.earliest_end.tolist()]  # bounds on the start and on the end
     teams = _Teams(freedom.opens)
     for job in np.flatnonzero(freedom.fixed & ~columns.frozen).tolist():
-        teams.book(team[job], start[job], duration[job])
-    waiting = np.bincount(freedom.precedences[:, 1], minlength=count)
-    successors: list[list[int]] = [[] for _ in range(count)]
-    for earlier, later in freedom.precedences.tolist():
-        successors[earlier].append(later)
+        teams.book(team[job], start[job], timing.mode(job, team[job]).end(start[job]))
+    waiting = np.array([len(links) for links in freedom.links_to])
 
     first = np.flatnonzero(~freedom.fixed & (waiting == 0)).tolist()
     queue = sorted((priority[job], job) for job in first)
     while queue:
         _, job = heapq.heappop(queue)
-        allowed = columns.teams[job]
-        own = team[job] if not allowed or team[job] in allowed else NONE
-        start[job], team[job] = teams.first_free(allowed, own, ready[job], duration[job])
-        teams.book(team[job], start[job], duration[job])
-        for later in successors[job]:
-            ready[later] = max(ready[later], int(start[job]) + duration[job])
-            waiting[later] -= 1
-            if not waiting[later]:
-                heapq.heappush(queue, (priority[later], later))
+        options = ((one, timing.mode(job, one)) for one in _teams_to_try(problem, job, team[job]))
+        team[job], start[job], end = teams.first_free(options, ready[0][job], ready[1][job])
+        teams.book(team[job], start[job], end)
+        for link in freedom.links_from[job]:
+            bounds = ready[link.to_end]
+            bounds[link.later] = max(bounds[link.later], int(link.earliest(start[job], end)))
+            waiting[link.later] -= 1
+            if not waiting[link.later]:
+                heapq.heappush(queue, (priority[link.later], link.later))
     return Plan(problem, team, start)
+
+
+def _teams_to_try(problem: Problem, job: int, own: int) -> Iterator[int]:
+    if not problem.columns.needs_team[job]:
+        yield NONE
+        return
+    allowed = problem.columns.teams[job] or range(len(problem.teams))
+    if int(own) in allowed:
+        yield own
+    yield from allowed
 
 
 class _Teams:
@@ -107,29 +118,32 @@ class _Teams:
         self._busy = [[(-1, time)] for time in opens.tolist()]
 
     def first_free(
-        self, allowed: tuple[int, ...], own: int, ready: int, duration: int
-    ) -> tuple[int, int]:
-        """(start, team): on the job's own team, unless another can begin sooner."""
-        best = (NEVER, NONE) if own == NONE else (self._gap(own, ready, duration), own)
-        for team in allowed or range(len(self._busy)):
-            if best[0] == ready:
+        self, options: Iterable[tuple[int, Mode]], ready: int, end_from: int
+    ) -> tuple[int, int, int]:
+        """(team, start, end): on the first of the teams, unless another can begin sooner."""
+        best = NONE, NEVER, NEVER
+        for team, mode in options:
+            start, end = self._gap(team, mode, int(mode.first_start(ready, end_from)))
+            if start < best[1]:
+                best = team, start, end
+            if start == ready:
                 break
-            if (start := self._gap(team, ready, duration)) < best[0]:
-                best = start, team
         return best
 
-    def book(self, team: int, start: int, duration: int) -> None:
-        busy, stretch = self._busy[team], (int(start), int(start) + duration)
+    def book(self, team: int, start: int, end: int) -> None:
+        if team == NONE:
+            return
+        busy, stretch = self._busy[team], (int(start), int(end))
         index = bisect_right(busy, stretch) - 1
         if busy[index][1] == start:
             busy[index] = busy[index][0], stretch[1]
         else:
             insort(busy, stretch)
 
-    def _gap(self, team: int, start: int, duration: int) -> int:
-        busy = self._busy[team]
-        for index in range(bisect_right(busy, (start, NEVER)) - 1, len(busy)):
-            if start + duration <= busy[index][0]:
+    def _gap(self, team: int, mode: Mode, start: int) -> tuple[int, int]:
+        busy = [] if team == NONE else self._busy[team]
+        for index in range(max(bisect_right(busy, (start, NEVER)) - 1, 0), len(busy)):
+            if mode.end(start) <= busy[index][0]:
                 break
-            start = max(start, busy[index][1])
-        return start
+            start = mode.worktime.next(max(start, busy[index][1]))
+        return start, mode.end(start)

@@ -11,7 +11,8 @@ from moschedule.decision.indicators import Yardstick
 from moschedule.decision.sentences import values_sentence
 from moschedule.model.arrays import EPSILON, Bools
 from moschedule.model.errors import InputError
-from moschedule.model.problem import OBJECTIVES, Problem, unknown_objective
+from moschedule.model.objectives import OBJECTIVES, unknown_objective
+from moschedule.model.problem import Problem
 from moschedule.model.result import Result
 from moschedule.model.wording import is_share, label
 from moschedule.report.style import (

@@ -10,7 +10,6 @@ from numpy.typing import ArrayLike
 
 from moschedule.decision.choice import pick, short_list
 from moschedule.decision.sentences import baseline_sentence, plan_sentence
-from moschedule.model.balance import effective_supply, factory_supply, part_column
 from moschedule.model.problem import Problem
 from moschedule.model.result import Result
 from moschedule.model.wording import balanced_words, is_share, label
@@ -39,7 +38,10 @@ def page_data(result: Result) -> dict[str, Any]:
     problem, clock, columns = result.problem, result.problem.clock, result.problem.columns
     suggested = pick(result)
     last = int(
-        max((columns.start + columns.duration).max(), *(plan.end.max() for plan in result.plans))
+        max(
+            (columns.start + problem.timing.usual_work).max(),
+            *(plan.end.max() for plan in result.plans),
+        )
     )
     figures = {
         "front": _emptied(front_figure(result)),
@@ -75,10 +77,11 @@ def page_data(result: Result) -> dict[str, Any]:
         "mostLabelledJobs": MOST_LABELLED_JOBS,
         "jobs": {
             "name": problem.job_names,
+            "duration": problem.timing.usual_work.tolist(),
             "held": (columns.pinned | columns.frozen).astype(int).tolist(),
             **{
                 name: getattr(columns, name).tolist()
-                for name in ("duration", "start", "team", "shift_cost", "team_cost", "change_cost")
+                for name in ("start", "team", "shift_cost", "team_cost", "change_cost")
             },
         },
         "packed": {
@@ -94,7 +97,7 @@ def page_data(result: Result) -> dict[str, Any]:
 
 
 def _parts(problem: Problem, strains: np.ndarray, intervals: int) -> dict[str, Any]:
-    usage, supply = problem.usage, factory_supply(problem, intervals)
+    usage, supply = problem.usage, problem.inflow.made(intervals)
     room = max(8, _MOST_CELLS // max(len(usage.amounts), intervals))
     shown = np.sort(np.argsort(-strains, kind="stable")[:room])
     return {
@@ -102,14 +105,17 @@ def _parts(problem: Problem, strains: np.ndarray, intervals: int) -> dict[str, A
         "total": len(problem.parts),
         "scarcest": int(strains[shown].argmax()),
         "mostLoad": MOST_LOAD,
-        "buffer": part_column(problem, "buffer")[shown].tolist(),
+        "buffer": problem.inflow.buffer[shown].tolist(),
         "edges": problem.clock.edges(intervals).tolist(),
         "positions": interval_positions(problem.clock, intervals).tolist(),
         "packed": {
-            "spans": _packed(np.column_stack([usage.job, usage.begin, usage.end, usage.row]), "f8"),
+            "spans": _packed(
+                np.column_stack([usage.job, *usage.spans(problem.timing.usual_work), usage.row]),
+                "f8",
+            ),
             "amounts": _packed(usage.amounts[:, shown], "f8"),
             "supply": _packed(supply[:, shown], "f8"),
-            "raised": _packed(effective_supply(problem, supply)[:, shown], "f8"),
+            "raised": _packed(supply[:, shown], "f8"),
         },
     }
 

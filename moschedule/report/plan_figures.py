@@ -6,7 +6,6 @@ import numpy as np
 import plotly.graph_objects as go
 
 from moschedule.model.arrays import EPSILON, NONE, Floats
-from moschedule.model.balance import part_column
 from moschedule.model.errors import InputError, unknown
 from moschedule.model.evaluation import Evaluation, evaluate
 from moschedule.model.plan import Plan
@@ -208,14 +207,14 @@ def strain(plan: Plan) -> Floats:
     problem = plan.problem
     balance = (evaluate(problem) if problem.has_baseline else Evaluation(plan)).balance
     over = (balance.shortage - np.maximum(balance.available - balance.demand, 0))[balance.counted]
-    return (over / part_column(problem, "supply")).max(axis=0, initial=-np.inf)
+    return (over / problem.inflow.scale).max(axis=0, initial=-np.inf)
 
 
 def _baseline_outline(problem: Problem) -> str:
     """All its boxes as one path, which a browser draws much faster than a trace of as many."""
     clock, columns = problem.clock, problem.columns
     agreed = (columns.start != NONE) & (columns.team != NONE)
-    start, end = columns.start[agreed], (columns.start + columns.duration)[agreed]
+    start, end = columns.start[agreed], (columns.start + problem.timing.usual_work)[agreed]
     sides = np.array([start_positions(clock, start), end_positions(clock, end)])
     if clock.dated:
         sides = sides.astype("datetime64[ms]").astype("datetime64[D]")

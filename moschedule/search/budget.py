@@ -82,7 +82,7 @@ def usual_generations(problem: Problem) -> int:
     """By size alone, so that a seed gives the same front on any number of cores."""
     by_jobs = np.interp(np.log10(len(problem.jobs)), [1, 2, 3, 4], [120, 70, 30, 20])
     # A move takes longer the more parts there are, and the more intervals a job spans.
-    spanned = problem.clock.intervals_until(int(problem.columns.duration.mean()))
+    spanned = problem.clock.intervals_until(int(problem.timing.usual_work.mean()))
     return max(5, int(by_jobs / max(1, len(problem.parts) * spanned / 500) ** 0.8))
 
 

@@ -26,7 +26,7 @@ def annealing(plan: Plan, moves: int, whole: bool, rng: np.random.Generator) -> 
     first pressure are drawn afresh each time, since no one value suits every problem.
     """
     jobs = len(plan.start)
-    at_once = plan.problem.columns.duration.sum() / (plan.end.max() - plan.start.min())
+    at_once = plan.problem.timing.usual_work.sum() / (plan.end.max() - plan.start.min())
     focus = jobs if whole else int(min(max(100, 3 * at_once), jobs))
     rounds = max(1, moves // max(_MOVES_PER_JOB * focus, _SHORTEST_ROUND))
     hottest = 0.6 * (30 / focus) ** 0.35  # many jobs take longer to settle once stirred

@@ -8,14 +8,13 @@ import numpy as np
 from moschedule.model.arrays import NEVER, NONE, Floats, Ints
 from moschedule.model.balance import (
     counted_intervals,
-    effective_supply,
     empty_below,
-    factory_supply,
-    part_column,
+    frozen_shortage_of,
 )
 from moschedule.model.freedom import Freedom
+from moschedule.model.objectives import OBJECTIVES
 from moschedule.model.plan import Plan
-from moschedule.model.problem import MEASURES, OBJECTIVES, Problem
+from moschedule.model.problem import MEASURES, Problem
 from moschedule.search.kernels import layout
 from moschedule.search.kernels.lanes import WIDTH
 from moschedule.search.kernels.layout import Table, Work
@@ -72,18 +71,18 @@ def instance_of(first_plan: Plan, freedom: Freedom, watched: Collection[str]) ->
     setup = np.zeros(1, layout.SETUP)
     setup["jobs"], setup["teams"], setup["horizon"] = len(problem.jobs), len(problem.teams), horizon
     setup["measure"], setup["balanced"] = MEASURES.index(problem.proximity), balanced
-    setup["buffered"] = problem.proximity == "overload" and part_column(problem, "buffer").any()
+    setup["buffered"] = problem.proximity == "overload" and problem.inflow.buffer.any()
     setup["stride"] = np.diff(edges).max(initial=1)
     setup["settled_supply"] = edges[min(_last_exception(problem), count)]
     setup["empty"] = empty_below(problem)
 
     jobs, links = _jobs(problem, freedom, horizon, watched)
     # `mix` compares demand with nothing but its own sum.
-    supply = effective_supply(problem, factory_supply(problem, count)) * (
-        problem.proximity != "mix"
-    )
+    supply = problem.inflow.made(count) * (problem.proximity != "mix")
+    if problem.proximity == "overload":
+        supply += frozen_shortage_of(first_plan, count)
     terms = np.zeros(layout.TERMS, layout.TERM)
-    terms["watched"][: len(OBJECTIVES)] = [name in watched for name in OBJECTIVES]
+    terms["watched"][:6] = [name in watched for name in OBJECTIVES][:6]
     shared = {
         "setup": setup,
         "jobs": jobs,
@@ -91,7 +90,7 @@ def instance_of(first_plan: Plan, freedom: Freedom, watched: Collection[str]) ->
         "spans": _spans(problem),
         "amounts": _padded(problem.usage.amounts),
         "supply": _padded(supply),
-        "parts": _padded(np.array([part_scales(problem), part_column(problem, "buffer")])),
+        "parts": _padded(np.array([part_scales(problem), problem.inflow.buffer])),
         "interval_at": np.repeat(
             np.arange(count, dtype=np.int32), np.diff(np.minimum(edges, horizon))
         ),
@@ -102,7 +101,7 @@ def instance_of(first_plan: Plan, freedom: Freedom, watched: Collection[str]) ->
 
 def part_scales(problem: Problem) -> Floats:
     """Each part's factor in the measure's formula."""
-    usual, weight = part_column(problem, "supply"), part_column(problem, "weight")
+    usual, weight = problem.inflow.scale, problem.inflow.weight
     return {
         "overload": weight / usual,
         "multiset": np.ones(len(usual)),
@@ -115,17 +114,17 @@ def _horizon(first_plan: Plan, freedom: Freedom, balanced: bool) -> int:
     """No plan ends later. It has room to run the jobs one by one, where that is cheap to keep."""
     problem = first_plan.problem
     columns, clock, usage = problem.columns, problem.clock, problem.usage
-    ends = (first_plan.end, columns.start + columns.duration, columns.due_from)
+    ends = (first_plan.end, columns.start + problem.timing.usual_work, columns.due_from)
     latest = int(max(end.max() for end in ends))
-    work = int(columns.duration.sum())
+    work = int(problem.timing.usual_work.sum())
     if not balanced:
         return latest + min(work, _MOST_STEPS)
     length = int(np.diff(clock.edges(2)).max(initial=1))
-    usual = part_column(problem, "supply")
+    usual = problem.inflow.scale
     need = np.bincount(usage.row, minlength=len(usage.amounts)) @ usage.amounts
     supply_time = length * (float((need / usual).max()) + _last_exception(problem))
     one_by_one = work + len(problem.jobs) * length + supply_time
-    ample = 3 * max(supply_time, work / len(freedom.opens), int(columns.duration.max()))
+    ample = 3 * max(supply_time, work / len(freedom.opens), int(problem.timing.usual_work.max()))
     width = max(len(usual), WIDTH)
     room = min(one_by_one, max(ample, length * _CHEAP_CELLS / width), length * _MOST_CELLS / width)
     return latest + int(min(room, 25_000 if clock.dated else _MOST_STEPS))
@@ -140,14 +139,14 @@ def _jobs(
 ) -> tuple[Table, Ints]:
     columns, count, step = problem.columns, len(problem.jobs), problem.clock.step
     jobs = np.zeros(count, layout.JOB)
-    jobs["duration"], jobs["fixed"] = columns.duration, freedom.fixed
+    jobs["duration"], jobs["fixed"] = problem.timing.usual_work, freedom.fixed
     jobs["earliest"], jobs["latest"] = freedom.earliest, np.minimum(freedom.latest, horizon)
     jobs["anchor"] = np.where(columns.start == NONE, freedom.earliest, columns.start)
     jobs["agreed_start"], jobs["agreed_team"] = (
         columns.start if "cost" in watched else NONE,
         columns.team,
     )
-    windowed = bool(set(OBJECTIVES[layout.WINDOWS :]) & set(watched))
+    windowed = bool(set(list(OBJECTIVES)[layout.WINDOWS :]) & set(watched))
     jobs["due_from"], jobs["due_to"] = (
         (columns.due_from, columns.due_to) if windowed else (0, NEVER)
     )
@@ -158,7 +157,7 @@ def _jobs(
     jobs["spans"], jobs["spans_end"] = span_edges[:-1], span_edges[1:]
 
     groups: list[tuple[list[int], ...]] = [([], [], list(teams)) for teams in columns.teams]
-    for earlier, later in freedom.precedences.tolist():
+    for earlier, later in ((link.earlier, link.later) for link in freedom.links):
         groups[later][0].append(earlier)
         groups[earlier][1].append(later)
     cuts = np.cumsum([0, *(len(group) for triple in groups for group in triple)])
@@ -172,8 +171,9 @@ def _jobs(
 def _spans(problem: Problem) -> Table:
     usage = problem.usage
     spans = np.zeros(len(usage.job), layout.SPAN)
-    spans["row"], spans["begin"], spans["end"] = usage.row, usage.begin, usage.end
-    spans["rate"] = 1 / (usage.end - usage.begin)
+    spans["row"] = usage.row
+    spans["begin"], spans["end"] = usage.spans(problem.timing.usual_work)
+    spans["rate"] = 1 / (spans["end"] - spans["begin"])
     return spans
 
 
@@ -182,7 +182,7 @@ def _places(problem: Problem, freedom: Freedom) -> Table:
     columns = problem.columns
     places = np.zeros(len(problem.jobs) + len(problem.teams), layout.PLACE)
     places["start"] = np.concatenate([columns.start, freedom.opens])
-    places["end"] = np.concatenate([columns.start + columns.duration, freedom.opens])
+    places["end"] = np.concatenate([columns.start + problem.timing.usual_work, freedom.opens])
     places["team"][: len(problem.jobs)] = np.maximum(freedom.team, 0)
     return places
 

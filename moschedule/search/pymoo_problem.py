@@ -12,8 +12,9 @@ from moschedule.model.arrays import DECIMALS, EPSILON, NONE, Floats, Ints
 from moschedule.model.errors import InputError
 from moschedule.model.freedom import freedom_of
 from moschedule.model.limits import numeric_limits
+from moschedule.model.objectives import OBJECTIVES
 from moschedule.model.plan import Plan
-from moschedule.model.problem import OBJECTIVES, Problem
+from moschedule.model.problem import Problem
 from moschedule.planning.preliminary import list_schedule
 from moschedule.search.archive import Archive
 from moschedule.search.budget import available_cores
@@ -73,8 +74,8 @@ class SchedulingProblem(PymooProblem):
             self.first_plan, self.freedom, {*problem.objectives, *problem.limits}
         )
         self.units = units_of(problem, self.instance)
-        self.columns = np.array([OBJECTIVES.index(name) for name in problem.objectives])
-        self.limited = np.array([LATE, *map(OBJECTIVES.index, problem.limits)])
+        self.columns = np.array([list(OBJECTIVES).index(name) for name in problem.objectives])
+        self.limited = np.array([LATE, *map(list(OBJECTIVES).index, problem.limits)])
         # Kernels count makespan in steps, and all else in the user's units.
         self.to_user = np.where(np.arange(TERMS) == MAKESPAN, problem.clock.step, 1.0)
         self.limits = np.full(TERMS, NO_CAP)

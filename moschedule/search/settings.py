@@ -8,7 +8,7 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_valida
 
 from moschedule.model.errors import Finding, InputError, unknown
 from moschedule.model.limits import checked_limit
-from moschedule.model.problem import OBJECTIVES, unknown_objective
+from moschedule.model.objectives import OBJECTIVES, unknown_objective
 
 
 class Settings(BaseModel):

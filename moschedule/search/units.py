@@ -3,7 +3,6 @@
 import numpy as np
 
 from moschedule.model.arrays import NEVER, NONE, Floats
-from moschedule.model.balance import part_column
 from moschedule.model.problem import Problem
 from moschedule.search.instance import Instance, part_scales
 
@@ -28,10 +27,10 @@ def _proximity_per_step(problem: Problem) -> Floats:
     if problem.proximity == "overload":
         load = (usage.amounts * part_scales(problem)).max(axis=1, initial=0)
     elif problem.proximity == "mix":
-        load = usage.amounts.sum(axis=1) / (2 * part_column(problem, "supply").sum() or 1)
+        load = usage.amounts.sum(axis=1) / (2 * problem.inflow.scale.sum() or 1)
     else:
         load = usage.amounts @ part_scales(problem)
-    return np.bincount(usage.job, load[usage.row], len(problem.jobs)) / problem.columns.duration
+    return np.bincount(usage.job, load[usage.row], len(problem.jobs)) / problem.timing.usual_work
 
 
 def _typical(values: Floats) -> float:

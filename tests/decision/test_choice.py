@@ -4,12 +4,12 @@ import pytest
 import moschedule
 from moschedule import InputError, NoPlanError, Plan, Result, pick, short_list
 from moschedule.decision.indicators import Yardstick
-from moschedule.model.problem import OBJECTIVES
+from moschedule.model.objectives import OBJECTIVES
 
 
 def front(kope, *points):
     """A result with these (makespan, proximity, cost). KOPE's baseline is (564, 0.24, 0)."""
-    values = tuple(dict(zip(OBJECTIVES, (*point, 0, 0, 0), strict=True)) for point in points)
+    values = tuple(dict(zip(OBJECTIVES, (*point, 0, 0, 0, 0), strict=True)) for point in points)
     return Result(kope, (Plan.baseline(kope),) * len(points), values)
 
 

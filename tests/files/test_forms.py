@@ -124,7 +124,10 @@ def test_lists_in_one_cell():
     cells = ["a b", "a; b", "a b, a", "b a"]
     jobs += [{"job": index, "duration": 1, "after": cell} for index, cell in enumerate(cells)]
     problem = from_tables(teams=1, jobs=jobs)
-    assert [job.after for job in problem.jobs[3:]] == [
+    assert [
+        tuple(link.after for link in problem.links if link.job == job.name)
+        for job in problem.jobs[3:]
+    ] == [
         ("a b",),
         ("a", "b"),
         ("a b", "a"),

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 from moschedule import evaluate, from_tables, read_plan
-from moschedule.model.explanation import frozen_shortage, imbalances, pinned_floor, total_shortage
+from moschedule.model.explanation import frozen_shortage, imbalances, pinned_floor, shortage_by_part
 
 
 def job(name, duration, start, team=1, **more):
@@ -84,6 +84,7 @@ def test_costs_and_windows_are_in_the_users_unit():
         "earliness_tardiness": 4 + 1,
         "max_earliness_tardiness": 4,
         "missed_windows": 2,
+        "total_shortage": 0,
     }
     assert evaluate(problem).unplaced == ["new"]
     assert evaluate(problem).valid
@@ -164,7 +165,7 @@ def test_explanations_name_the_part_and_its_users():
     problem = one_part(jobs, {"a": 12, "b": 15})
     [found] = imbalances(evaluate(problem), [0])
     assert (found.part, found.shortage, found.jobs) == ("p", 17, (("b", 15), ("a", 12)))
-    assert total_shortage(evaluate(problem)) == {"p": 17}
+    assert shortage_by_part(evaluate(problem)) == {"p": 17}
     assert "Pinned jobs alone (a)" in pinned_floor(problem, at_least=0)
     assert pinned_floor(problem, at_least=0.2) is None
 

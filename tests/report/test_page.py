@@ -8,8 +8,10 @@ import pytest
 
 import moschedule
 from moschedule import NoPlanError, evaluate, pick, report, solve
-from moschedule.model.problem import OBJECTIVES
+from moschedule.model import objectives
 from tests.support import AWKWARD_NAMES, PROBLEMS, awkward_problem, random_problem
+
+OBJECTIVES = tuple(objectives.OBJECTIVES)[:6]
 
 
 @pytest.fixture

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 import moschedule
 from moschedule import NoPlanError, Plan, evaluate
-from moschedule.model.problem import OBJECTIVES
+from moschedule.model import objectives
 from moschedule.search import SchedulingProblem, UndoRepair
 from moschedule.search.aims import aim_at
 from moschedule.search.archive import nondominated
@@ -18,6 +18,8 @@ from moschedule.search.kernels.annealing import Cooling, anneal
 from moschedule.search.kernels.layout import TERMS
 from moschedule.search.kernels.scoring import score
 from tests.support import random_problem
+
+OBJECTIVES = tuple(objectives.OBJECTIVES)[:6]
 
 seeds = st.integers(0, 10**6)
 

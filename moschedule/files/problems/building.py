@@ -66,7 +66,7 @@ def build_problem(source: Source, findings: Findings, baseline_follows: bool = F
     quantities = None if part_names is None else list(part_names)
     bom = records.read_bom(table("bom", replace(TABLES["bom"], quantities=quantities)))
     types = dict.fromkeys([*(stage.type for stage in stages), *(line.module for line in bom)])
-    jobs = records.read_jobs(
+    jobs, links = records.read_jobs(
         named_jobs,
         times,
         costs={name: settings.number(name, usual) for name, usual in COSTS.items()},
@@ -82,6 +82,7 @@ def build_problem(source: Source, findings: Findings, baseline_follows: bool = F
         name=settings.name("name") or source.name,
         teams=teams or (),
         jobs=jobs,
+        links=links,
         parts=parts,
         supply=records.read_supply(table("supply"), times, part_names),
         stages=stages,

@@ -17,10 +17,10 @@ def refuse_oversize(problem: Problem, place: Finding) -> None:
     def latest(job_index: int) -> int:
         job = jobs[job_index]
         begin = max(job.start or 0, job.release, problem.freeze or 0)
-        return max(begin + job.duration, job.due_from or 0)
+        return max(begin + int(job.duration), job.due_from or 0)
 
     last = max(range(len(jobs)), key=latest)
-    work = sum(job.duration for job in jobs)
+    work = int(sum(job.duration for job in jobs))
     horizon = max(latest(last), work // len(problem.teams))
     cause = f"job '{jobs[last].name}'" if horizon == latest(last) else "the work per team"
     named = Finding("", place.file, table=f"jobs (the horizon, set by {cause})")

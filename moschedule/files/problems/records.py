@@ -8,7 +8,7 @@ from moschedule.files.tables.grid import Cell, as_text
 from moschedule.files.tables.rows import Row
 from moschedule.files.times import TimeReader
 from moschedule.model.errors import unknown
-from moschedule.model.records import BomRow, Job, ModuleCount, Part, Stage, SupplyException
+from moschedule.model.records import BomRow, Job, Link, ModuleCount, Part, Stage, SupplyException
 
 Names = Collection[str] | None  # None where their table was unreadable, so any name passes
 _TOTALS = ("total", "totals", "grand total", "sum", "summe", "gesamt", "итого", "всего")
@@ -47,8 +47,8 @@ def read_jobs(
     teams: Names,
     parts: Names,
     types: Names,
-) -> tuple[Job, ...]:
-    jobs = []
+) -> tuple[tuple[Job, ...], tuple[Link, ...]]:
+    jobs, after = [], {}
     for name, row in rows.items():
         chain = row.names("chain", "part", parts) if parts is not None else ()
         own_costs: dict[str, Any] = {cost: row.number(cost, usual) for cost, usual in costs.items()}
@@ -62,12 +62,12 @@ def read_jobs(
             release=max(times.steps(row, "release", "start") or 0, 0),
             deadline=times.steps(row, "deadline", "end"),
             teams=tuple(dict.fromkeys(row.names("teams", "team", teams))) if teams else (),
-            after=tuple(dict.fromkeys(row.names("after", "predecessor", rows))),
             pinned=row.flag("pinned"),
             due_from=times.steps(row, "due_from", "end"),
             due_to=times.steps(row, "due_to", "end"),
             **own_costs,
         )
+        after[name] = tuple(dict.fromkeys(row.names("after", "predecessor", rows)))
         if job.type is not None and types is not None and job.type not in types:
             row.error(
                 "type", f"{unknown('type', job.type, types)} (a type must be in stages or bom)"
@@ -75,9 +75,9 @@ def read_jobs(
         if job.due_from is not None and job.due_to is not None and job.due_from > job.due_to:
             row.error("due_from", "is after due_to")
         jobs.append(job)
-    _refuse_cycle(jobs, rows)
+    _refuse_cycle(after, rows)
     _refuse_total_row(jobs, rows)
-    return tuple(jobs)
+    return tuple(jobs), tuple(Link(job, other) for job in after for other in after[job])
 
 
 def read_supply(
@@ -146,9 +146,9 @@ def _duration(row: Row, times: TimeReader, chain: tuple[str, ...]) -> int:
     return times.steps(Row(cells, row.place, row.findings, row.style), "duration", "length") or 1
 
 
-def _refuse_cycle(jobs: Sequence[Job], rows: Mapping[str, Row]) -> None:
+def _refuse_cycle(after: Mapping[str, Sequence[str]], rows: Mapping[str, Row]) -> None:
     try:
-        TopologicalSorter({job.name: job.after for job in jobs}).prepare()
+        TopologicalSorter(after).prepare()
     except CycleError as error:
         cycle = [as_text(name) for name in reversed(error.args[1])]
         shown = cycle if len(cycle) <= 12 else [*cycle[:10], "...", cycle[-1]]

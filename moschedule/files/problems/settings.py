@@ -17,7 +17,7 @@ from moschedule.files.times import TimeReader
 from moschedule.model.clock import Clock
 from moschedule.model.errors import Finding, InputError
 from moschedule.model.limits import numeric_limits
-from moschedule.model.problem import OBJECTIVES, unknown_objective
+from moschedule.model.objectives import OBJECTIVES, unknown_objective
 
 _PERIODS: dict[str, Literal["week", "month"]] = {
     "week": "week",

@@ -116,19 +116,22 @@ def _settings(problem: Problem) -> dict[str, Any]:
 def _tables(problem: Problem) -> dict[str, tuple[Sequence[str], list[list[Cell]]]]:
     clock, usual = problem.clock, _usual_costs(problem)
     jobs, parts, teams = set(problem.job_names), set(problem.part_names), set(problem.teams)
+    after: dict[str, list[str]] = {name: [] for name in jobs}
+    for link in problem.links:
+        after[link.job].append(link.after)
     rows: dict[str, list[list[Cell]]] = {
         "jobs": [
             [
                 job.name,
                 job.type,
-                clock.time(job.duration),
+                clock.time(int(job.duration)),
                 join_list(job.chain, parts) or None,
                 job.team,
                 _start(problem, job.start),
                 _start(problem, job.release or None),
                 _end(problem, job.deadline),
                 join_list(job.teams, teams) or None,
-                join_list(job.after, jobs) or None,
+                join_list(after[job.name], jobs) or None,
                 "yes" if job.pinned else None,
                 _end(problem, job.due_from),
                 _end(problem, job.due_to),
