@@ -10,6 +10,9 @@ from moschedule.lazy import lazy_names
 if TYPE_CHECKING:
     from moschedule import report, search
     from moschedule.decision.choice import Choice, pick, short_list
+    from moschedule.decision.stress import stress
+    from moschedule.exchange.exporting import export_schedule
+    from moschedule.exchange.importing import import_schedule
     from moschedule.experiment.running import run_experiment
     from moschedule.files.handout import write_plan
     from moschedule.files.plans import read_plan, replan
@@ -23,6 +26,7 @@ if TYPE_CHECKING:
     from moschedule.planning.correction import correct
     from moschedule.planning.grouping import group
     from moschedule.planning.preliminary import preliminary_plan
+    from moschedule.proof.proving import prove
     from moschedule.report.page import save
     from moschedule.search.solving import solve
 
@@ -38,11 +42,14 @@ __all__ = [
     "Result",
     "correct",
     "evaluate",
+    "export_schedule",
     "from_tables",
     "group",
+    "import_schedule",
     "load",
     "pick",
     "preliminary_plan",
+    "prove",
     "read",
     "read_plan",
     "replan",
@@ -52,6 +59,7 @@ __all__ = [
     "search",
     "short_list",
     "solve",
+    "stress",
     "write_plan",
 ]
 
@@ -67,11 +75,14 @@ __getattr__ = lazy_names(
         "Result": "model.result",
         "correct": "planning.correction",
         "evaluate": "model.evaluation",
+        "export_schedule": "exchange.exporting",
         "from_tables": "files.problems.reading",
         "group": "planning.grouping",
+        "import_schedule": "exchange.importing",
         "load": "files.runs",
         "pick": "decision.choice",
         "preliminary_plan": "planning.preliminary",
+        "prove": "proof.proving",
         "read": "files.problems.reading",
         "read_plan": "files.plans",
         "replan": "files.plans",
@@ -81,6 +92,7 @@ __getattr__ = lazy_names(
         "search": "",
         "short_list": "decision.choice",
         "solve": "search.solving",
+        "stress": "decision.stress",
         "write_plan": "files.handout",
     },
 )

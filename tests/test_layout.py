@@ -10,13 +10,15 @@ from tests.support import ROOT
 MAY_IMPORT = {
     "model": set(),
     "files": {"model"},
+    "exchange": {"model", "files", "lxml"},
     "planning": {"model", "files"},
-    "search": {"model", "files", "planning", "numba", "llvmlite", "pymoo"},
+    "proof": {"model", "planning", "decision", "highspy"},
+    "search": {"model", "files", "planning", "proof", "numba", "llvmlite", "pymoo"},
     "decision": {"model"},
     "report": {"model", "files", "decision", "plotly"},
     "experiment": {"model", "files", "search", "decision", "report"},
 }
-GUARDED = {*MAY_IMPORT, "cli", "numba", "llvmlite", "pymoo", "plotly", "rich", "typer", "print"}
+GUARDED = {*MAY_IMPORT, "cli", "rich", "typer", "print"}.union(*MAY_IMPORT.values())
 
 
 @pytest.mark.parametrize("folder", MAY_IMPORT)

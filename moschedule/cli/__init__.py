@@ -10,7 +10,16 @@ from typing import Annotated
 import typer
 
 from moschedule import __version__
-from moschedule.cli import checking, choosing, experimenting, planning, solving
+from moschedule.cli import (
+    checking,
+    choosing,
+    exchanging,
+    experimenting,
+    planning,
+    proving,
+    solving,
+    stressing,
+)
 from moschedule.cli.terminal import complain
 
 app = typer.Typer(
@@ -24,12 +33,16 @@ for command in (
     checking.check,
     choosing.pick,
     choosing.report,
+    proving.prove,
+    stressing.stress,
+    exchanging.import_,
+    exchanging.export,
     experimenting.experiment,
     planning.correct,
     planning.group,
     solving.example,
 ):
-    app.command()(command)
+    app.command(command.__name__.rstrip("_"))(command)
 
 
 @app.callback(invoke_without_command=True)

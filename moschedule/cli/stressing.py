@@ -1,0 +1,6 @@
+"""The command `stress`."""
+
+
+def stress() -> None:
+    """Play a plan out under delays."""
+    raise NotImplementedError
