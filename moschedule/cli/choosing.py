@@ -1,35 +1,35 @@
 """The commands `pick` and `report`."""
 
-from typing import Annotated
-
-from typer import Option
-
 import moschedule
 from moschedule.cli.checking import say_objectives
-from moschedule.cli.options import Force, Json, Limits, PlanOut, RunPath, limits_from
+from moschedule.cli.options import (
+    Compromise,
+    Force,
+    Json,
+    Limits,
+    Minimize,
+    PlanNumber,
+    PlanOut,
+    RunPath,
+    Weights,
+    choice_from,
+)
 from moschedule.cli.terminal import say, say_json, say_notes, say_table
 
 
 def pick(
     run: RunPath,
     limit: Limits = None,
-    minimize: Annotated[
-        str | None, Option(metavar="OBJECTIVE", help="The plan that is best in this.")
-    ] = None,
-    compromise: Annotated[
-        bool, Option("--compromise", help="The plan that gives up least on any side.")
-    ] = False,
-    weights: Annotated[
-        str | None, Option(metavar="A=2,B=1", help="The compromise under these weights.")
-    ] = None,
-    plan: Annotated[int | None, Option(metavar="N", help="The plan with this number.")] = None,
+    minimize: Minimize = None,
+    compromise: Compromise = False,
+    weights: Weights = None,
+    plan: PlanNumber = None,
     out: PlanOut = None,
     json: Json = False,
     force: Force = False,
 ) -> None:
     """Choose one plan of a run, by default the suggested one, say why, and export it."""
     from moschedule.files.handout import check_plan_target, write_handout
-    from moschedule.files.pairs import parse_weights
     from moschedule.files.runs import ENTRIES
     from moschedule.model.explanation import fixed_job_notices
     from moschedule.model.wording import counted, number
@@ -37,14 +37,7 @@ def pick(
     result = moschedule.load(run)
     if out:
         check_plan_target(out, force, (*result.problem.sources, *(run / name for name in ENTRIES)))
-    choice = moschedule.pick(
-        result,
-        limits=limits_from(limit, result.problem),
-        minimize=minimize,
-        compromise=compromise,
-        weights=None if weights is None else parse_weights(weights),
-        plan=plan,
-    )
+    choice = choice_from(result, limit, minimize, compromise, weights, plan)
     if out:
         about = [f"Plan {choice.number}: {choice.summary}.", choice.reason, result.origin.sentence]
         write_handout(choice.plan, out, force, about)

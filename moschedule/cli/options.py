@@ -1,15 +1,16 @@
 """Arguments and options that several commands share."""
 
+from collections.abc import Mapping
 from datetime import date
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
 from moschedule.cli.terminal import warn
 
 if TYPE_CHECKING:
-    from moschedule import Problem
+    from moschedule import Choice, Problem, Result
 
 ProblemPath = Annotated[
     Path, Argument(metavar="PROBLEM", help="A workbook, a YAML, JSON or .sm file, or a folder.")
@@ -26,12 +27,49 @@ Limits = Annotated[
         help="The most you accept, such as proximity=5% or makespan=2027-09-30. May be repeated.",
     ),
 ]
+Minimize = Annotated[str | None, Option(metavar="OBJECTIVE", help="The plan that is best in this.")]
+Compromise = Annotated[
+    bool, Option("--compromise", help="The plan that gives up least on any side.")
+]
+Weights = Annotated[
+    str | None, Option(metavar="A=2,B=1", help="The compromise under these weights.")
+]
+PlanNumber = Annotated[int | None, Option(metavar="N", help="The plan with this number.")]
 Workers = Annotated[int | None, Option(metavar="N", help="Cores to use. Default: all.")]
 PlanOut = Annotated[
     Path | None, Option("--out", metavar="FILE", help="Write the plan as .csv or .xlsx.")
 ]
 Force = Annotated[bool, Option("--force", help="Replace existing output.")]
 Json = Annotated[bool, Option("--json", help="Print JSON alone.")]
+
+
+def choice_from(
+    result: "Result",
+    limit: list[str] | None,
+    minimize: str | None,
+    compromise: bool,
+    weights: str | None,
+    plan: int | None,
+) -> "Choice":
+    """The plan that the options from `Limits` to `PlanNumber` ask for."""
+    from moschedule.decision.choice import pick
+    from moschedule.files.pairs import parse_weights
+    from moschedule.files.tables.grid import key_of
+
+    # Flags are read without regard to case, but the name of a user's function has one.
+    names = {key_of(name): name for name in result.values[0]}
+
+    def named(pairs: Mapping[str, Any]) -> dict[str, Any]:
+        return {names.get(key, key): value for key, value in pairs.items()}
+
+    return pick(
+        result,
+        limits=named(limits_from(limit, result.problem)),
+        minimize=minimize if minimize is None else names.get(key_of(minimize), minimize),
+        compromise=compromise,
+        weights=None if weights is None else named(parse_weights(weights)),
+        plan=plan,
+    )
 
 
 def limits_from(flags: list[str] | None, problem: "Problem") -> dict[str, float | date]:

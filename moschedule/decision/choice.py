@@ -7,7 +7,8 @@ from numbers import Real
 
 import pandas as pd
 
-from moschedule.decision.rules import Candidates, candidates
+from moschedule.decision import grounds, rules
+from moschedule.decision.rules import Candidates
 from moschedule.decision.sentences import plan_sentence, values_sentence
 from moschedule.model.changes import changes_of
 from moschedule.model.errors import InputError, NoPlanError
@@ -15,7 +16,8 @@ from moschedule.model.limits import numeric_limits
 from moschedule.model.objectives import OBJECTIVES, unknown_objective
 from moschedule.model.plan import Plan
 from moschedule.model.result import Result
-from moschedule.model.wording import balanced_words, label, number
+
+_MOST_WEIGHT = 1e12  # keeps the rounded scores finite
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -24,7 +26,7 @@ class Choice:
 
     number: int
     plan: Plan
-    objectives: Mapping[str, float]  # all six
+    objectives: Mapping[str, float]  # all that were worked out, not only those of the search
     summary: str
     reason: str
 
@@ -48,28 +50,33 @@ def pick(
 ) -> Choice:
     """Choose a plan among those that meet the `limits`: by default the suggested one.
 
-    Give at most one of `minimize`, `compromise`, `weights` and `plan`. Unless the arguments speak
-    of proximity, only well-balanced plans are candidates. Raises NoPlanError, which shows the
+    Give at most one of `minimize`, `compromise`, `weights` and `plan`. Well-balanced plans come
+    first, and a limit on proximity says which those are. Raises NoPlanError, which shows the
     nearest plan, if none meets the limits.
     """
     if not isinstance(result, Result):
         raise TypeError("pick takes a Result: call pick(load(folder))")
-    bounds = numeric_limits(result.problem.clock, limits)
-    _check(result, minimize, compromise, weights, plan)
-    plan = None if plan is None else result.row_of(plan) + 1
-    said = "proximity" in (minimize, *bounds, *(weights or ())) or plan is not None
-    among = candidates(result, bounds, said)
-    if not among.rows or (plan is not None and plan - 1 not in among.rows):
-        raise _unmet(result, bounds, plan)
-    if plan is not None:
-        return _choice(result, plan - 1, "It was asked for by number.")
+    bounds = numeric_limits(result.problem.clock, limits, own=result.objectives)
+    if (minimize is not None) + compromise + bool(weights) + (plan is not None) > 1:
+        raise InputError("choose in one way only: minimize, compromise, weights or plan")
+    _check(result, bounds, minimize, weights or {})
+    row = None if plan is None else result.row_of(plan)
+    allowed = rules.within(result, bounds)
+    if not allowed.rows or (row is not None and row not in allowed.rows):
+        raise _unmet(result, bounds, row)
+    if row is not None:
+        return _choice(result, row, "It was asked for by number.")
     if minimize:
-        row, why = among.least(minimize), f"has the {_least(result, minimize)}"
-    elif weights or compromise:
-        row, why = among.compromise(weights or {}), _compromise_reason(weights)
-    else:
-        return _suggested(among, bounds)
-    return _choice(result, row, _because(among, bounds, why))
+        among = rules.for_least(allowed, minimize)
+        return _choice(result, among.least(minimize), grounds.least(among, bounds, minimize))
+    if weights or compromise:
+        weights = weights or {}
+        among = rules.for_compromise(allowed, weights)
+        return _choice(
+            result, among.compromise(weights), grounds.compromise(among, bounds, weights)
+        )
+    suggestion = rules.suggestion(allowed, bounds)
+    return _choice(result, suggestion.row, grounds.suggested(suggestion, bounds))
 
 
 def short_list(result: Result) -> dict[str, Choice]:
@@ -77,11 +84,10 @@ def short_list(result: Result) -> dict[str, Choice]:
 
     A plan that is several of these has their names joined as its key.
     """
-    among = candidates(result, {}, proximity_is_said=False)
-    fix = "is the cheapest" if among.balanced().rows else "is the best balanced"
+    among = rules.within(result, {}).well_balanced()
     choices = {
-        "suggested": _suggested(among, {}),
-        "smallest fix": _choice(result, among.smallest_fix(), _because(among, {}, fix)),
+        "suggested": pick(result),
+        "smallest fix": _choice(result, among.smallest_fix(), grounds.smallest_fix(among)),
         "shortest": pick(result, minimize="makespan"),
         "compromise": pick(result, compromise=True),
     }
@@ -93,86 +99,41 @@ def short_list(result: Result) -> dict[str, Choice]:
     return {", ".join(group).capitalize(): choices[group[0]] for group in names.values()}
 
 
-def _suggested(among: Candidates, limits: Mapping[str, float]) -> Choice:
-    result = among.result
-    balanced = f" {balanced_words(result.problem)}" if result.problem.parts else ""
-    if (ideal := among.on_time_and_balanced()).rows:
-        cheapest = f"the cheapest{'' if among.narrowed else balanced}"
-        reason = _because(among, limits, f"is {cheapest} that ends no later than the baseline")
-        return _choice(result, ideal.least("cost"), reason)
-    reason = _because(among, limits, _compromise_reason(None))
-    if result.baseline and len(result) > 1:
-        on_time = " ends as early as the baseline" if among.balanced().rows else " was found"
-        reason = f"No plan{balanced}{' inside your limits' if limits else ''}{on_time}. {reason}"
-    return _choice(result, among.compromise({}), reason)
-
-
 def _choice(result: Result, row: int, reason: str) -> Choice:
-    reason = (
-        "It is the only plan: no other was found that is better on any count."
-        if len(result) == 1
-        else reason
-    )
+    if len(result) == 1:
+        reason = "No other plan was found that is better on any count."
     return Choice(
         row + 1, result.plans[row], result.values[row], plan_sentence(result, row), reason
     )
 
 
-def _because(among: Candidates, limits: Mapping[str, float], why: str) -> str:
-    problem = among.result.problem
-    kind = {
-        "": "",
-        "tolerance": f" {balanced_words(problem)}",
-        "baseline": " no worse balanced than the baseline",
-    }[among.narrowed]
-    within = f" inside your limits ({values_sentence(problem, limits)})" if limits else ""
-    if len(among.rows) == 1:
-        return f"It is the only plan{kind}{within}."
-    return f"Of the {len(among.rows)} plans{kind}{within}, it {why}."
-
-
-def _least(result: Result, name: str) -> str:
-    return (
-        "earliest finish" if name == "makespan" else f"lowest {label(result.problem, name).lower()}"
-    )
-
-
-def _compromise_reason(weights: Mapping[str, float] | None) -> str:
-    given = ", ".join(f"{name} {number(weight)}" for name, weight in (weights or {}).items())
-    reason = "is the compromise, which gives up least on any one count"
-    reason += f" (weights: {given})" if given else ""
-    if "proximity" in (weights or {}):
-        reason += ". A weight on proximity lets unbalanced plans compete; a limit keeps them out"
-    return reason
-
-
-def _unmet(result: Result, limits: Mapping[str, float], plan: int | None) -> NoPlanError:
+def _unmet(result: Result, limits: Mapping[str, float], row: int | None) -> NoPlanError:
     wanted = values_sentence(result.problem, limits)
-    if plan is None:
+    if row is None:
         row = Candidates(result, list(range(len(result)))).nearest_to(limits)
-        opening = f"No plan meets the limits ({wanted}). The nearest is plan {row + 1}"
+        opening = (
+            f"No plan was found that meets the limits ({wanted}). The nearest is plan {row + 1}"
+        )
     else:
-        row, opening = plan - 1, f"The limits ({wanted}) are not met by plan {plan}"
+        opening = f"The limits ({wanted}) are not met by plan {row + 1}"
     values = {name: result.values[row][name] for name in (*result.objectives, *limits)}
     return NoPlanError(f"{opening}: {values_sentence(result.problem, values)}.")
 
 
 def _check(
-    result: Result,
-    minimize: str | None,
-    compromise: bool,
-    weights: Mapping[str, float] | None,
-    plan: int | None,
+    result: Result, limits: Mapping[str, float], minimize: str | None, weights: Mapping[str, float]
 ) -> None:
-    if (minimize is not None) + compromise + bool(weights) + (plan is not None) > 1:
-        raise InputError("choose in one way only: minimize, compromise, weights or plan")
-    if minimize is not None and minimize not in OBJECTIVES:
-        raise InputError(f"minimize: {unknown_objective(minimize)}")
-    for name, weight in (weights or {}).items():
-        if name not in result.objectives:
-            fault = unknown_objective(name, result.objectives)
-            if name in OBJECTIVES:
-                fault = f"'{name}' is not an objective of this run"
-            raise InputError(f"weights: {fault}")
-        if not isinstance(weight, Real) or not 0 <= float(weight) <= 1e12:
+    scored = tuple(result.values[0])
+    for option, names, known in (
+        ("limit", limits, scored),
+        ("minimize", () if minimize is None else (minimize,), scored),
+        ("weights", weights, result.objectives),
+    ):
+        for name in names:
+            if name in OBJECTIVES and name not in known:
+                raise InputError(f"{option}: '{name}' is not an objective of this run")
+            if name not in known:
+                raise InputError(f"{option}: {unknown_objective(name, known)}")
+    for name, weight in weights.items():
+        if not isinstance(weight, Real) or not 0 <= float(weight) <= _MOST_WEIGHT:
             raise InputError(f"weights: {name} must be a number that is 0 or more, not {weight}")

@@ -1,84 +1,161 @@
 """Which plan each kind of choice leads to. Plans are rows of the result, counted from 0."""
 
 import math
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 from moschedule.model.arrays import EPSILON
+from moschedule.model.limits import SHORTAGES, WINDOWS, Tolerance, tolerance_of
 from moschedule.model.result import Result
+
+# The suggestion has a rule for each of these. Any other objective is set against cost.
+_MAIN = ("makespan", "cost", "proximity", "total_shortage")
+
+
+class Narrowing(NamedTuple):
+    """The candidates were cut down to those that are good in one objective."""
+
+    objective: str
+    to_baseline: bool  # none was within the bound, so those no worse than the baseline were kept
 
 
 @dataclass(frozen=True)
 class Candidates:
     result: Result
     rows: list[int]
-    narrowed: str = ""  # "", "tolerance" or "baseline"
+    tolerance: Tolerance | None = None  # None: every plan counts as balanced
+    narrowings: tuple[Narrowing, ...] = ()
 
-    def at_most(self, name: str, bound: float, narrowed: str = "") -> "Candidates":
-        rows = [row for row in self.rows if self.result.values[row][name] <= bound + EPSILON]
-        return Candidates(self.result, rows, narrowed or self.narrowed)
+    def at_most(self, name: str, bound: float) -> "Candidates":
+        return self._where(lambda values: values[name] <= bound + EPSILON)
 
-    def least(self, name: str) -> int:
-        return self._best(lambda row: self.result.values[row][name])
+    def at_least(self, name: str, bound: float) -> "Candidates":
+        return self._where(lambda values: values[name] >= bound)
 
-    def compromise(self, weights: Mapping[str, float]) -> int:
-        """The smallest `max(w * f) + 0.001 * sum(w * f)`, with each `f` scaled to 0..1."""
-        values, ranges = self.result.values, self._ranges()
+    def narrowed(self, name: str, bound: float) -> "Candidates":
+        """Those within the bound; failing any, those no worse than the baseline; or else all."""
+        before = self.result.baseline.objectives if self.result.baseline else {}
+        bounds = {False: bound} | ({True: before[name]} if name in before else {})
+        for to_baseline, most in bounds.items():
+            if (found := self.at_most(name, most)).rows:
+                return replace(found, narrowings=(*self.narrowings, Narrowing(name, to_baseline)))
+        return self
 
-        def regret(row: int) -> float:
-            terms = [
-                weights.get(name, 1.0) * ((values[row][name] - low) / span)
-                for name, low, span in ranges
-            ]
-            return _rounded(max(terms) + 0.001 * sum(terms))
-
-        return self._best(regret)
+    def well_balanced(self) -> "Candidates":
+        return self.narrowed(*self.tolerance) if self.tolerance else self
 
     def balanced(self) -> "Candidates":
-        return self.at_most("proximity", self.result.problem.tolerance, "tolerance")
+        return self.at_most(*self.tolerance) if self.tolerance else self
 
     def on_time_and_balanced(self) -> "Candidates":
         baseline = self.result.baseline
-        return self.balanced().at_most(
-            "makespan", baseline.objectives["makespan"] if baseline else -1
-        )
+        finish = baseline.objectives["makespan"] if baseline else -1
+        return self.balanced().at_most("makespan", finish)
+
+    def least(self, name: str) -> int:
+        return self._best(lambda values: (values[name],))
+
+    def compromise(self, weights: Mapping[str, float], names: Sequence[str] = ()) -> int:
+        """The smallest `max(w * f)`, then `sum(w * f)`, with each `f` scaled to 0..1.
+
+        The sum only breaks ties. Were it added, more weight could make an objective worse.
+        """
+        ranges = {name: self._range(name) for name in names or self.result.objectives}
+
+        def regret(values: Mapping[str, float]) -> tuple[float, ...]:
+            terms = [
+                weights.get(name, 1.0) * ((values[name] - low) / span)
+                for name, (low, span) in ranges.items()
+            ]
+            return _rounded(max(terms)), _rounded(sum(terms)), *(values[name] for name in names)
+
+        return self._best(regret)
 
     def smallest_fix(self) -> int:
-        return self.balanced().least("cost") if self.balanced().rows else self.least("proximity")
+        if self.tolerance and not self.balanced().rows:
+            return self.least(self.tolerance.objective)
+        return self.balanced().least("cost")
 
     def nearest_to(self, limits: Mapping[str, float]) -> int:
         """The plan that exceeds the limits least, each as a share of its objective's range."""
-        values = self.result.values
         spans = {name: self._range(name)[1] for name in limits}
         return self._best(
-            lambda row: _rounded(
-                sum(max(values[row][name] - limits[name], 0) / spans[name] for name in limits)
+            lambda values: (
+                _rounded(sum(max(values[name] - limits[name], 0) / spans[name] for name in limits)),
             )
         )
 
-    def _ranges(self) -> list[tuple[str, float, float]]:
-        return [(name, *self._range(name)) for name in self.result.objectives]
+    def _where(self, holds: Callable[[Mapping[str, float]], bool]) -> "Candidates":
+        return replace(self, rows=[row for row in self.rows if holds(self.result.values[row])])
 
     def _range(self, name: str) -> tuple[float, float]:
         column = [self.result.values[row][name] for row in self.rows]
         return min(column), (max(column) - min(column)) or 1.0
 
-    def _best(self, score: Callable[[int], float]) -> int:
+    def _best(self, score: Callable[[Mapping[str, float]], tuple[float, ...]]) -> int:
         """Ties go to the better value of each objective in turn."""
         values, names = self.result.values, self.result.objectives
-        return min(self.rows, key=lambda row: (score(row), *(values[row][name] for name in names)))
+        return min(
+            self.rows, key=lambda row: (score(values[row]), *(values[row][name] for name in names))
+        )
 
 
-def candidates(result: Result, limits: Mapping[str, float], proximity_is_said: bool) -> Candidates:
-    found = Candidates(result, list(range(len(result))))
+class Suggestion(NamedTuple):
+    row: int
+    among: Candidates
+    is_ideal: bool  # balanced, and ends no later than the baseline
+    weighed: tuple[str, ...]  # the objectives that an ideal plan is the compromise of, if any
+
+
+def within(result: Result, limits: Mapping[str, float]) -> Candidates:
+    tolerance = tolerance_of(result.problem, result.objectives, limits)
+    found = Candidates(result, list(range(len(result))), tolerance)
     for name, bound in limits.items():
         found = found.at_most(name, bound)
-    if proximity_is_said or not result.problem.parts:
-        return found
-    narrower = found.balanced()
-    if not narrower.rows and result.baseline:
-        narrower = found.at_most("proximity", result.baseline.objectives["proximity"], "baseline")
-    return narrower if narrower.rows else found
+    return found
+
+
+def for_least(allowed: Candidates, name: str) -> Candidates:
+    return allowed if name in SHORTAGES else allowed.well_balanced()
+
+
+def for_compromise(allowed: Candidates, weights: Mapping[str, float]) -> Candidates:
+    """A weight below 1 on balance lets in plans that are worse balanced than a weight of 1 gives.
+
+    It lets in no better ones, so that more weight never gives a worse balanced plan.
+    """
+    among = allowed.well_balanced()
+    if not allowed.tolerance or among.rows == allowed.rows:
+        return among
+    name = allowed.tolerance.objective
+    if weights.get(name, 1.0) >= 1:
+        return among
+    usual = among.compromise({**weights, name: 1.0})
+    return allowed.at_least(name, allowed.result.values[usual][name])
+
+
+def further_objectives(result: Result) -> list[str]:
+    """What the suggestion heeds besides the main ones. Within a limit, any value will do."""
+    return [name for name in result.objectives if name not in (*_MAIN, *result.problem.limits)]
+
+
+def suggestion(allowed: Candidates, limits: Mapping[str, float]) -> Suggestion:
+    result, among = allowed.result, allowed.well_balanced()
+    further = [name for name in further_objectives(result) if name not in limits]
+    for name in further:
+        if name in WINDOWS:
+            among = among.narrowed(name, 0.0)
+    ideal = among.on_time_and_balanced()
+    if not ideal.rows:
+        return Suggestion(among.compromise({}), among, False, ())
+    unsettled = [
+        name for name in further if len({result.values[row][name] for row in ideal.rows}) > 1
+    ]
+    if not unsettled:
+        return Suggestion(ideal.least("cost"), among, True, ())
+    weighed = (*unsettled, *(["cost"] if "cost" in result.objectives else []))
+    return Suggestion(ideal.compromise({}, weighed), among, True, weighed)
 
 
 def _rounded(score: float) -> float:

@@ -4,9 +4,10 @@ from collections.abc import Mapping
 
 from moschedule.model.arrays import EPSILON
 from moschedule.model.explanation import frozen_shortage
+from moschedule.model.objectives import OBJECTIVES
 from moschedule.model.problem import Problem
 from moschedule.model.result import Result
-from moschedule.model.wording import counted, label, length_of_time, period_of, shown
+from moschedule.model.wording import counted, length_of_time, lower_label, number, period_of, shown
 
 Values = Mapping[str, float]
 
@@ -17,8 +18,10 @@ def plan_sentence(result: Result, row: int) -> str:
     before = result.baseline.objectives if result.baseline else None
     parts = [
         _balance(problem, values, before) + _apart(result),
+        _to_buy(problem, values),
         _finish(problem, values, before),
         _windows(problem, values),
+        *(_compared(problem, name, values, before) for name in _unspoken(result)),
     ]
     if result.baseline:
         moved, new = int(result.plans[row].moved.sum()), len(result.baseline.unplaced)
@@ -42,6 +45,7 @@ def baseline_sentence(result: Result) -> str:
         [
             "the agreed plan",
             balance if result.problem.parts else "",
+            _to_buy(result.problem, baseline.objectives),
             _windows(result.problem, baseline.objectives),
             f"breaks {counted(len(baseline.violations), 'rule')}" if baseline.violations else "",
             f"lacks {counted(len(baseline.unplaced), 'new job')}" if baseline.unplaced else "",
@@ -51,7 +55,7 @@ def baseline_sentence(result: Result) -> str:
 
 def values_sentence(problem: Problem, values: Values) -> str:
     return ", ".join(
-        f"{label(problem, name).lower()} {shown(problem, name, value)}"
+        f"{lower_label(problem, name)} {shown(problem, name, value)}"
         for name, value in values.items()
     )
 
@@ -71,14 +75,34 @@ def _balance(problem: Problem, values: Values, before: Values | None) -> str:
             if problem.proximity == "overload"
             else "in balance"
         )
-    text = f"{label(problem, 'proximity').lower()} {shown(problem, 'proximity', now)}"
     if now <= problem.tolerance + EPSILON:
-        return f"{text} (within tolerance)"
-    if was is None:
+        return f"{_compared(problem, 'proximity', values, None)} (within tolerance)"
+    return _compared(problem, "proximity", values, before)
+
+
+def _compared(problem: Problem, name: str, values: Values, before: Values | None) -> str:
+    text = values_sentence(problem, {name: values[name]})
+    if before is None or name not in before:
         return text
-    return (
-        f"{text} (as before)" if now == was else f"{text} (was {shown(problem, 'proximity', was)})"
-    )
+    same = values[name] == before[name]
+    return f"{text} (as before)" if same else f"{text} (was {shown(problem, name, before[name])})"
+
+
+def _unspoken(result: Result) -> list[str]:
+    """The objectives that no other part of a plan's sentence speaks of."""
+    return [
+        name for name in result.objectives if name not in OBJECTIVES or OBJECTIVES[name].on_request
+    ]
+
+
+def _to_buy(problem: Problem, values: Values) -> str:
+    total = values["total_shortage"]
+    if total <= EPSILON:
+        return ""
+    amount = number(total, 0 if total >= 100 else 1)
+    if (problem.inflow.price != 1).any():
+        return f"pieces worth {amount} to buy in"
+    return f"{amount} {'piece' if amount == '1' else 'pieces'} to buy in"
 
 
 def _apart(result: Result) -> str:

@@ -1,23 +1,55 @@
 """Upper limits on objectives, as `solve` and `pick` take them."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from contextlib import suppress
 from datetime import date
 from numbers import Real
+from typing import NamedTuple
 
 from moschedule.model.clock import Clock
 from moschedule.model.errors import InputError
 from moschedule.model.objectives import OBJECTIVES, unknown_objective
+from moschedule.model.problem import Problem
+
+SHORTAGES = ("proximity", "total_shortage", "expected_shortage")  # the objectives about balance
+WINDOWS = ("earliness_tardiness", "max_earliness_tardiness", "missed_windows")
+
+
+class Tolerance(NamedTuple):
+    """A plan counts as balanced if this objective is at most `bound`."""
+
+    objective: str
+    bound: float
+
+
+def tolerance_of(
+    problem: Problem, objectives: Collection[str], limits: Mapping[str, float] | None = None
+) -> Tolerance | None:
+    """What balanced means in choosing from a search for `objectives`; None if it means nothing.
+
+    The `limits` of the choice come first, then the problem's tolerance, then the search's limits.
+    """
+    if not problem.parts:
+        return None
+    stated = {"proximity": problem.tolerance} if problem.tolerance else {}
+    for bounds in (limits or {}, stated, problem.limits):
+        for name in SHORTAGES:
+            if name in bounds:
+                return Tolerance(name, bounds[name])
+    if "proximity" in objectives or set(objectives) <= {"makespan", "cost"}:
+        return Tolerance("proximity", 0.0)
+    # A search for other things has balanced plans only by chance, and they must not outrank those.
+    return Tolerance("total_shortage", 0.0) if set(objectives) & set(SHORTAGES) else None
 
 
 def numeric_limits(
-    clock: Clock, limits: Mapping[str, float | date | str] | None
+    clock: Clock, limits: Mapping[str, float | date | str] | None, own: Collection[str] = ()
 ) -> dict[str, float]:
     """Limits in the user's units, with a last day for `makespan` turned into working days."""
     numbers: dict[str, float] = {}
     for name, given in (limits or {}).items():
-        value = checked_limit(name, given)
+        value = checked_limit(name, given, own)
         if isinstance(value, date):
             if name != "makespan" or not clock.dated:
                 raise InputError(
@@ -31,10 +63,13 @@ def numeric_limits(
     return numbers
 
 
-def checked_limit(name: str, given: object) -> float | date:
-    """A number or a date, which Python callers may also give as "5%" or "2027-09-30"."""
-    if name not in OBJECTIVES:
-        raise InputError(f"limit: {unknown_objective(name)}")
+def checked_limit(name: str, given: object, own: Collection[str] = ()) -> float | date:
+    """A number or a date, which Python callers may also give as "5%" or "2027-09-30".
+
+    `own` names the objectives that were given as functions. Only those can be negative.
+    """
+    if name not in OBJECTIVES and name not in own:
+        raise InputError(f"limit: {unknown_objective(name, (*OBJECTIVES, *own))}")
     value = given
     if isinstance(given, str):
         with suppress(ValueError):
@@ -43,6 +78,8 @@ def checked_limit(name: str, given: object) -> float | date:
             value = float(given.removesuffix("%")) / (100 if given.endswith("%") else 1)
     if isinstance(value, date):
         return value
-    if not isinstance(value, Real) or not math.isfinite(value) or value < 0:
-        raise InputError(f"limit {name}={given}: give a number that is 0 or more")
+    signed = name not in OBJECTIVES
+    if not isinstance(value, Real) or not math.isfinite(value) or (value < 0 and not signed):
+        wanted = "a number" if signed else "a number that is 0 or more"
+        raise InputError(f"limit {name}={given}: give {wanted}")
     return float(value)

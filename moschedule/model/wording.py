@@ -1,6 +1,7 @@
 """Objectives and times in a planner's words, the same in the terminal, the page and workbooks."""
 
 from moschedule.model.clock import Clock
+from moschedule.model.limits import Tolerance
 from moschedule.model.objectives import OBJECTIVES
 from moschedule.model.problem import Problem
 
@@ -10,6 +11,11 @@ def label(problem: Problem, objective: str) -> str:
         return objective
     imbalance = "shortage" if problem.proximity == "overload" else "imbalance"
     return OBJECTIVES[objective].label.format(imbalance=imbalance)
+
+
+def lower_label(problem: Problem, objective: str) -> str:
+    """For the middle of a sentence. The name of a user's function keeps its case."""
+    return label(problem, objective).lower() if objective in OBJECTIVES else objective
 
 
 def meaning(problem: Problem, objective: str) -> str:
@@ -30,10 +36,15 @@ def period_of(problem: Problem) -> str:
     return problem.clock.interval if isinstance(problem.clock.interval, str) else "interval"
 
 
-def balanced_words(problem: Problem) -> str:
-    """What to call plans that are within tolerance."""
-    if problem.tolerance:
-        return f"within the tolerance of {shown(problem, 'proximity', problem.tolerance)}"
+def balanced_words(problem: Problem, tolerance: Tolerance | None = None) -> str:
+    """What to call plans that are within a tolerance, by default the problem's."""
+    name, bound = tolerance or ("proximity", problem.tolerance)
+    if name != "proximity":
+        if name == "total_shortage" and not bound:
+            return "with no shortage"
+        return f"with {lower_label(problem, name)} at most {shown(problem, name, bound)}"
+    if bound:
+        return f"within the tolerance of {shown(problem, name, bound)}"
     return "with no shortage" if problem.proximity == "overload" else "in balance"
 
 
@@ -63,7 +74,8 @@ def number(value: float, decimals: int = 2) -> str:
     """Without trailing zeros, and never 0 for what is not."""
     if value and abs(value) < 10**-decimals:
         return f"{value:.2g}"
-    return f"{value:.{decimals}f}".rstrip("0").rstrip(".")
+    text = f"{value + 0:.{decimals}f}"  # adding 0 turns -0.0 into 0.0
+    return text.rstrip("0").rstrip(".") if decimals else text
 
 
 def length_of_time(clock: Clock, time: float) -> str:

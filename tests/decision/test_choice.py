@@ -2,15 +2,9 @@ import numpy as np
 import pytest
 
 import moschedule
-from moschedule import InputError, NoPlanError, Plan, Result, pick, short_list
+from moschedule import InputError, NoPlanError, pick, short_list
 from moschedule.decision.indicators import Yardstick
-from moschedule.model.objectives import OBJECTIVES
-
-
-def front(kope, *points):
-    """A result with these (makespan, proximity, cost). KOPE's baseline is (564, 0.24, 0)."""
-    values = tuple(dict(zip(OBJECTIVES, (*point, 0, 0, 0, 0), strict=True)) for point in points)
-    return Result(kope, (Plan.baseline(kope),) * len(points), values)
+from tests.decision.fronts import front
 
 
 @pytest.fixture

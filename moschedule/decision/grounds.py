@@ -1,0 +1,77 @@
+"""Why a plan was chosen, in words. They speak of the plans that were found, as others may exist."""
+
+from collections.abc import Mapping
+
+from moschedule.decision.rules import Candidates, Narrowing, Suggestion
+from moschedule.decision.sentences import values_sentence
+from moschedule.model.limits import WINDOWS
+from moschedule.model.wording import balanced_words, lower_label, number
+
+Limits = Mapping[str, float]
+
+_COMPROMISE = "is the compromise, which gives up least on any one count"
+
+
+def suggested(suggestion: Suggestion, limits: Limits) -> str:
+    among, result = suggestion.among, suggestion.among.result
+    if suggestion.is_ideal:
+        names = [lower_label(result.problem, name) for name in suggestion.weighed]
+        why = "is the cheapest"
+        if names:
+            best = "the best compromise between" if len(names) > 1 else "the best in"
+            why = f"is {best} {' and '.join(names)}"
+        return _because(among, limits, f"{why} that ends no later than the baseline")
+    reason = _because(among, limits, _COMPROMISE)
+    if not result.baseline:
+        return reason
+    inside = " inside your limits" if limits else ""
+    if not among.balanced().rows:
+        return (
+            f"No plan {balanced_words(result.problem, among.tolerance)} was found{inside}. {reason}"
+        )
+    lacking = f"No plan{_kind(among, limits)} was found{inside} that ends as early as the baseline"
+    return f"{lacking}. {reason}"
+
+
+def smallest_fix(among: Candidates) -> str:
+    why = "is the cheapest" if among.balanced().rows else "is the best balanced"
+    return _because(among, {}, why)
+
+
+def least(among: Candidates, limits: Limits, name: str) -> str:
+    lowest = f"lowest {lower_label(among.result.problem, name)}"
+    return _because(among, limits, f"has the {'earliest finish' if name == 'makespan' else lowest}")
+
+
+def compromise(among: Candidates, limits: Limits, weights: Mapping[str, float]) -> str:
+    given = ", ".join(f"{name} {number(weight)}" for name, weight in weights.items())
+    reason = _because(among, limits, _COMPROMISE + (f" (weights: {given})" if given else ""))
+    name = among.tolerance.objective if among.tolerance else ""
+    if weights.get(name, 1) < 1 and name not in limits and not among.narrowings:
+        reason += f" A weight below 1 on {name} lets unbalanced plans in; a limit keeps them out."
+    return reason
+
+
+def _because(among: Candidates, limits: Limits, why: str) -> str:
+    wanted = values_sentence(among.result.problem, limits)
+    found = f"found{_kind(among, limits)}{f' inside your limits ({wanted})' if limits else ''}"
+    if len(among.rows) == 1:
+        return f"It is the only plan {found}."
+    return f"Of the {len(among.rows)} plans {found}, it {why}."
+
+
+def _kind(among: Candidates, limits: Limits) -> str:
+    """What sets the candidates apart, other than the limits."""
+    phrases = dict.fromkeys(
+        _phrase(among, one) for one in among.narrowings if one.objective not in limits
+    )
+    return f" {' and '.join(phrases)}" if phrases else ""
+
+
+def _phrase(among: Candidates, narrowing: Narrowing) -> str:
+    if narrowing.objective in WINDOWS:
+        no_worse = "no worse on due windows than the baseline"
+        return no_worse if narrowing.to_baseline else "with every due window met"
+    if narrowing.to_baseline:
+        return "no worse balanced than the baseline"
+    return balanced_words(among.result.problem, among.tolerance)
