@@ -33,7 +33,7 @@ class Evaluation:
 
     plan: Plan
     is_baseline: bool = False  # a baseline may leave new jobs out and teams blank
-    own_values: Mapping[str, float] = field(default_factory=dict)  # of objectives given as code
+    own_values: Mapping[str, float] = field(default_factory=dict)  # stored, or given as code
 
     def __repr__(self) -> str:
         shown = ", ".join(
@@ -49,7 +49,7 @@ class Evaluation:
         built_in = {
             name: round(objective.formula(self), DECIMALS)
             for name, objective in OBJECTIVES.items()
-            if name in wanted or not objective.on_request
+            if name not in self.own_values and (name in wanted or not objective.on_request)
         }
         return {**built_in, **self.own_values}
 

@@ -9,7 +9,7 @@ from typing import Any
 
 import pandas as pd
 
-from moschedule.model.errors import InputError, listed
+from moschedule.model.errors import Finding, InputError, listed
 from moschedule.model.evaluation import Evaluation
 from moschedule.model.plan import Plan
 from moschedule.model.problem import Problem
@@ -49,9 +49,9 @@ class Origin:
     def of(cls, problem: Problem) -> "Origin":
         return cls(
             date.today().isoformat(),
-            tuple(dict.fromkeys(path.name for path in problem.sources)),
+            tuple(dict.fromkeys(_encodable(path.name) for path in problem.sources)),
             tuple(
-                str(replace(warning, file=Path(warning.file or "").name))
+                _encodable(str(replace(warning, file=Path(warning.file or "").name)))
                 for warning in problem.warnings
             ),
         )
@@ -60,6 +60,11 @@ class Origin:
     def sentence(self) -> str:
         files = f" from {listed(self.files, 8)}" if self.files else ""
         return f"Solved on {self.day}{files}." if self.day else ""
+
+
+def _encodable(text: str) -> str:
+    """A file name that is not UTF-8 holds surrogates, which no page or workbook can store."""
+    return text.encode(errors="replace").decode()
 
 
 @dataclass(frozen=True)
@@ -88,6 +93,7 @@ class Result:
     # without that code. With any of them, `searched` names all of the search's objectives.
     searched: tuple[str, ...] = ()
     own_baseline: Mapping[str, float] = field(default_factory=dict)
+    warnings: tuple[Finding, ...] = ()  # from opening its run, such as that it is out of date
 
     def __len__(self) -> int:
         return len(self.plans)
@@ -98,7 +104,7 @@ class Result:
             for name in self.objectives
         )
         title = f"{counted(len(self), 'plan')} for {self.problem.name!r}"
-        return "\n".join([title, *ranges])
+        return "\n".join([title, *ranges, *(f"warning: {one}" for one in self.warnings)])
 
     @property
     def objectives(self) -> tuple[str, ...]:

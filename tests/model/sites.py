@@ -26,8 +26,8 @@ from moschedule.model.records import (
 
 
 def random_site(seed, most_jobs=9):
-    """A problem that the readers would accept. Its baseline may break rules, and about one in twelve
-    has no valid plan. The objectives are the default ones: `replace` sets others.
+    """A problem that the readers would accept. Its baseline may break rules, and about one in
+    twelve has no valid plan. The objectives are the default ones: `replace` sets others.
     """
     dice = _Dice(seed)
     clock = _clock(dice)
