@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date
+from functools import cached_property
 from numbers import Real
 
 import pandas as pd
@@ -15,6 +16,7 @@ from moschedule.model.errors import InputError, NoPlanError
 from moschedule.model.limits import numeric_limits
 from moschedule.model.objectives import OBJECTIVES, unknown_objective
 from moschedule.model.plan import Plan
+from moschedule.model.reasons import later_finish
 from moschedule.model.result import Result
 
 _MOST_WEIGHT = 1e12  # keeps the rounded scores finite
@@ -28,15 +30,21 @@ class Choice:
     plan: Plan
     objectives: Mapping[str, float]  # all that were worked out, not only those of the search
     summary: str
-    reason: str
+    _grounds: str  # why it was chosen
+    _searched: tuple[str, ...]  # the search's objectives
 
     def __repr__(self) -> str:
         return f"Plan {self.number}: {self.summary}.\n{self.reason}"
 
+    @cached_property
+    def reason(self) -> str:
+        """Why it was chosen, and why it ends later than the baseline if it does."""
+        return f"{self._grounds} {later_finish(self.plan, self._searched)}".strip()
+
     @property
     def changes(self) -> pd.DataFrame:
-        """A row per job that moves or is new, with what the change costs."""
-        return changes_of(self.plan)
+        """A row per job that moves or is new, with what the change costs and its reason."""
+        return changes_of(self.plan, self._searched)
 
 
 def pick(
@@ -99,12 +107,11 @@ def short_list(result: Result) -> dict[str, Choice]:
     return {", ".join(group).capitalize(): choices[group[0]] for group in names.values()}
 
 
-def _choice(result: Result, row: int, reason: str) -> Choice:
+def _choice(result: Result, row: int, why: str) -> Choice:
     if len(result) == 1:
-        reason = "No other plan was found that is better on any count."
-    return Choice(
-        row + 1, result.plans[row], result.values[row], plan_sentence(result, row), reason
-    )
+        why = "No other plan was found that is better on any count."
+    summary = plan_sentence(result, row)
+    return Choice(row + 1, result.plans[row], result.values[row], summary, why, result.objectives)
 
 
 def _unmet(result: Result, limits: Mapping[str, float], row: int | None) -> NoPlanError:

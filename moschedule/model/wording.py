@@ -1,9 +1,13 @@
 """Objectives and times in a planner's words, the same in the terminal, the page and workbooks."""
 
+from functools import lru_cache
+
 from moschedule.model.clock import Clock
 from moschedule.model.limits import Tolerance
 from moschedule.model.objectives import OBJECTIVES
 from moschedule.model.problem import Problem
+
+_DATES_KEPT = 4096  # a date is slow to work out, and the plans of a front name the same ones
 
 
 def label(problem: Problem, objective: str) -> str:
@@ -80,6 +84,38 @@ def number(value: float, decimals: int = 2) -> str:
 
 def length_of_time(clock: Clock, time: float) -> str:
     return counted(int(abs(time)), "working day") if clock.dated else number(abs(time), 6)
+
+
+def job_title(problem: Problem, job: int) -> str:
+    """A job's name, with its label beside it."""
+    name, text = problem.jobs[job].name, problem.jobs[job].label
+    return f"{name} ({text})" if text and text != name else name
+
+
+def on_start(problem: Problem, job: int, step: int) -> str:
+    """Such as "on 2027-03-01" or "at 12", for a start or release of one job."""
+    return _on(problem.clock, int(step), bool(problem.columns.start_is_like_end[job]))
+
+
+def on_end(problem: Problem, job: int, step: int) -> str:
+    return _on(problem.clock, int(step), not problem.columns.end_is_like_start[job])
+
+
+@lru_cache(_DATES_KEPT)
+def in_interval(clock: Clock, interval: int) -> str:
+    """Such as "in the week of 2027-03-01", "in 2027-03" or "in interval 3 (10 to 15)"."""
+    if clock.interval == 1 and clock.dated:
+        return f"on {clock.show_start(interval)}"
+    text = clock.interval_label(interval)
+    if isinstance(clock.interval, int):
+        return f"in interval {interval + 1} ({text})"
+    return f"in the {text}" if clock.interval == "week" else f"in {text}"
+
+
+@lru_cache(_DATES_KEPT)
+def _on(clock: Clock, step: int, is_end: bool) -> str:
+    time = clock.show_end(step) if is_end else clock.show_start(step)
+    return f"{'on' if clock.dated else 'at'} {time}"
 
 
 def counted(count: int, noun: str) -> str:

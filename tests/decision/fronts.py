@@ -9,7 +9,7 @@ MAIN = ("makespan", "proximity", "cost")
 
 
 def front(problem, *points, names=MAIN, own_baseline=None, **settings):
-    """A result with these values of `names`. KOPE's baseline is (564, 0.24, 0) in the main three."""
+    """A result with these values of `names`. KOPE's baseline is (564, 0.24, 0) in MAIN."""
     problem = replace(problem, **settings) if settings else problem
     blank = {name: 0 for name, objective in OBJECTIVES.items() if not objective.on_request}
     return Result(

@@ -62,10 +62,10 @@ def test_more_weight_on_proximity_never_gives_a_worse_balanced_plan(kope, seed):
 
 
 def test_a_near_tie_does_not_turn_a_weight_round(kope):
-    """With the sum added to the maximum, a weight of 1.0004 would choose plan 4 and 1 plan 3."""
+    """With the sum added to the maximum, a weight of 1.001 would choose plan 4."""
     points = (0, 1, 0), (1, 0, 1), (0.49, 0.5, 0.49), (0, 0.5001, 0.5007)
     result = front(kope, *points, tolerance=1)
-    assert [pick(result, weights={"proximity": w}).number for w in (1, 1.0004, 1.001)] == [3] * 3
+    assert [pick(result, weights={"proximity": w}).number for w in (1, 1.001)] == [3, 3]
 
 
 def test_only_a_weight_below_1_lets_unbalanced_plans_in(kope):

@@ -52,7 +52,7 @@ def test_a_plan_beside_the_baseline(starts, words):
 def test_tolerance_and_prices_change_the_words():
     assert "40% (within tolerance), 4 pieces" in sentence(site(tolerance=0.4), 0, 3)
     assert "40% (was 100%)" in sentence(site(tolerance=0.39), 0, 3)
-    priced = site(parts=[{"part": "beam", "supply": 10, "price": 250}])
+    priced = replace(site(), parts=(replace(site().parts[0], price=250),))
     assert "pieces worth 1000 to buy in" in sentence(priced, 0, 3)
 
 

@@ -1,0 +1,10 @@
+"""Why each job of a plan moves, worked out by putting it back while the others stay.
+
+`obstacles.py` finds the rules that would then break, and `losses.py` what would get worse if none
+does. `tracing.py` joins the two, so that every chain of reasons ends in a cause.
+"""
+
+from moschedule.model.reasons.finish import later_finish
+from moschedule.model.reasons.tracing import reasons_of
+
+__all__ = ["later_finish", "reasons_of"]

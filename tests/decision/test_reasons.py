@@ -1,0 +1,237 @@
+"""The reason for each change, by hand and against whole evaluations of the plan with it undone."""
+
+import re
+from dataclasses import replace
+from datetime import date
+
+import numpy as np
+import pytest
+
+from moschedule import NoPlanError, Plan, Problem, evaluate, preliminary_plan
+from moschedule.model.clock import Clock
+from moschedule.model.reasons import later_finish, reasons_of, supply
+from moschedule.model.reasons.tracing import traced
+from moschedule.model.records import BomRow, Delivery, Job, Leave, Link, Part, SupplyException
+from moschedule.model.wording import in_interval, job_title, number
+from tests.model.sites import random_site
+
+WEEKS = Clock(interval="week", start=date(2027, 3, 1), workdays=(0, 1, 2, 3, 4))
+NOTHING = "Undoing it loses nothing in balance or time."
+
+
+def site(*jobs, uses="", beam=None, **tables):
+    """Each job named in `uses` needs a week's supply of beams."""
+    return Problem(
+        teams=("A", "B"),
+        jobs=jobs,
+        clock=WEEKS,
+        parts=(beam or Part("beam", 10), Part("bolt", 500)) if uses else (),
+        bom=tuple(BomRow(name, None, {"beam": 10, "bolt": 100}) for name in uses),
+        **tables,
+    )
+
+
+def job(name, team="A", start=0, duration=5, **columns):
+    return Job(name, duration, team=team, start=start, **columns)
+
+
+def plan_of(problem, **places):
+    """The baseline, but for jobs that are given a start, or a team and a start."""
+    team, start = problem.columns.team.copy(), problem.columns.start.copy()
+    for name, place in places.items():
+        index = problem.job_names.index(name)
+        if isinstance(place, tuple):
+            team[index], place = problem.teams.index(place[0]), place[1]
+        start[index] = place
+    return Plan(problem, team, start)
+
+
+def reasons(problem, **places):
+    found = reasons_of(plan_of(problem, **places))
+    return {problem.job_names[index]: sentence for index, sentence in found.items()}
+
+
+def test_a_shortage_the_job_it_pushes_and_the_link_that_follows():
+    jobs = job("a"), job("b", "B", label="Barn"), job("c", "B", 5), job("d", "A", 12)
+    problem = site(*jobs, uses="ab", links=(Link("d", "c", lag=2),))
+    assert reasons(problem, b=5, c=10, d=17) == {
+        "b": "Otherwise beam would run short by 10 in the week of 2027-03-01.",
+        "c": "It makes room for b (Barn) on team B.",
+        "d": "It follows c, which now ends on 2027-03-19, with a lag of 2 working days.",
+    }
+    assert later_finish(plan_of(problem, b=5, c=10, d=17)) == (
+        "It ends 5 working days later than the baseline. The last job is d, and it moves because "
+        "b (Barn) does: otherwise beam would run short by 10 in the week of 2027-03-01."
+    )
+
+
+def test_a_job_that_only_touches_another_does_not_make_room_for_it():
+    problem = site(job("a"), job("b", start=10), job("z", "B", 30))
+    assert reasons(problem, a=5, b=20)["b"] == NOTHING
+    assert reasons(problem, a=6, b=20)["b"] == "It makes room for a on team A."
+    assert reasons(problem, a=15, b=20)["b"] == NOTHING
+    assert reasons(problem, a=14, b=20)["b"] == "It makes room for a on team A."
+
+
+def test_an_earlier_finish_and_the_job_that_must_come_before():
+    problem = site(job("a", start=5), job("b", "B", 10), links=(Link("b", "a"),))
+    assert reasons(problem, a=2, b=7) == {
+        "a": "It comes before b, which now starts on 2027-03-10.",
+        "b": "Otherwise the plan would finish 3 working days later.",
+    }
+    assert later_finish(plan_of(problem, a=2)) == ""
+
+
+def test_jobs_that_change_places_are_undone_together():
+    problem = site(job("a"), job("b", start=5), job("c", "B"), uses="ac")
+    cause = "Without both changes, beam would run short by 10 in the week of 2027-03-01."
+    assert reasons(problem, a=5, b=0) == {
+        "a": f"It makes room for b on team A. {cause}",
+        "b": f"It makes room for a on team A. {cause}",
+    }
+
+
+def test_stock_carries_a_change_to_a_week_in_which_the_job_uses_nothing():
+    problem = site(job("a"), job("b", "B", 5), uses="ab", beam=Part("beam", 10, buffer=10))
+    problem = replace(problem, supply=(SupplyException("beam", 1, 4),))
+    assert reasons(problem, a=10)["a"].endswith("short by 6 in the week of 2027-03-08.")
+    assert reasons(replace(problem, balance_to=5), a=10)["a"] == NOTHING
+    assert reasons(replace(problem, parts=(Part("beam", 10), Part("bolt", 500))), a=10) == {
+        "a": NOTHING
+    }
+
+
+def test_a_smaller_shortage_counts_though_the_worst_stays():
+    jobs = job("a"), job("b", "B"), job("c", start=10), job("d", "B", 10)
+    assert reasons(site(*jobs, uses="abcd"), d=13)["d"] == (
+        "Otherwise beam would run short by 10, not 4, in the week of 2027-03-15."
+    )
+
+
+def test_another_measure_names_the_part_that_is_furthest_out():
+    problem = site(job("a"), job("b", "B", 10), uses="ab", proximity="deviation")
+    assert reasons(problem, b=5)["b"] == (
+        "Otherwise the worst imbalance would be 100%, not 78.4%, with too little use of bolt in "
+        "the week of 2027-03-08, and the plan would finish 5 working days later."
+    )
+
+
+@pytest.mark.parametrize(
+    ("columns", "reason"),
+    [
+        ({"release": 6}, "Its agreed start is before its release on 2027-03-09."),
+        ({"release": 5}, NOTHING),
+        ({"deadline": 9}, "Left as agreed, it would miss its deadline on 2027-03-11."),
+        ({"deadline": 10}, NOTHING),
+        ({"teams": ("B",)}, "It may not be on team A."),
+        ({"teams": ("A", "B")}, NOTHING),
+        ({"due_to": 9}, "Otherwise it would end 1 working day after its due window."),
+        ({"due_to": 10}, NOTHING),
+    ],
+)
+def test_what_the_job_itself_asks(columns, reason):
+    problem = site(job("a", start=5, **columns), job("z", start=30))
+    assert reasons(problem, a=("B", 0)) == {"a": reason}
+
+
+def test_what_the_baseline_broke():
+    early = site(job("a", due_from=8), job("z", start=30))
+    assert reasons(early, a=3)["a"].endswith("3 working days before its due window.")
+    away = site(job("a"), leave=(Leave("A", 0, 2),))
+    assert (
+        reasons(away, a=2)["a"] == "Its agreed start on 2027-03-01 is a day off for it on team A."
+    )
+    assert reasons(site(job("a"), job("b", start=4)), b=5)["b"] == (
+        "It makes room for a on team A. They overlap in the agreed plan."
+    )
+    linked = site(job("a"), job("b", "B"), links=(Link("b", "a", "SS", 1),))
+    assert reasons(linked, b=1)["b"] == (
+        "It follows a, which starts on 2027-03-01, with a lag of 1 working day. "
+        "The agreed plan broke this link."
+    )
+
+
+def test_new_jobs_and_objectives_that_cannot_be_worked_out():
+    problem = site(job("a"), job("n", None, None))
+    assert reasons(problem, a=5, n=("A", 0)) == {
+        "n": "It is new, so the agreed plan has no place for it.",
+        "a": "It makes room for the new job n on team A.",
+    }
+    plan = plan_of(problem, a=1, n=("B", 5))
+    assert reasons_of(plan, ["cost", "idleTime"])[0].endswith("it may be there for idleTime.")
+    assert later_finish(plan).endswith("later than the baseline, which lacks the new job n.")
+
+
+def test_a_later_finish_names_the_weeks_without_supply():
+    stop = tuple(SupplyException("beam", week, 0) for week in range(1, 9))
+    problem = site(job("a"), job("b", "B"), uses="ab", supply=stop)
+    assert later_finish(plan_of(problem, b=45)).startswith(
+        "It ends 45 working days later than the baseline, 40 of them because the factory makes no "
+        "beam in weeks 2 to 9 (2027-03-08 to 2027-04-30). The last job is b, and it moves: "
+    )
+    lots = (Delivery("beam", 10, 10),)
+    waiting = site(job("a"), uses="a", beam=Part("beam", 0), deliveries=lots)
+    assert "baseline, because there is no delivery of beam in weeks 1 to 2 (" in later_finish(
+        plan_of(waiting, a=10)
+    )
+
+
+def changed_site(seed):
+    """A valid plan, and as its baseline that plan with some jobs moved."""
+    problem, rng = random_site(seed), np.random.default_rng(seed)
+    plan = preliminary_plan(problem)
+    jobs = list(problem.jobs)
+    for index in np.flatnonzero(~problem.columns.frozen & ~problem.columns.pinned):
+        start = max(plan.start[index] + rng.choice([0, -6, -2, 1, 4, 9]), problem.freeze or 0)
+        jobs[index] = replace(jobs[index], start=int(start), team=plan.teams[index] or None)
+    return plan.on(replace(problem, jobs=tuple(jobs)))
+
+
+@pytest.mark.parametrize("seed", range(120))
+def test_reasons_agree_with_a_whole_evaluation_of_each_change_undone(seed, monkeypatch):
+    monkeypatch.setattr(supply, "_MOST_CELLS", 1 + 200 * (seed % 3))
+    try:
+        plan = changed_site(seed)
+    except NoPlanError:
+        return
+    problem, now, found = plan.problem, evaluate(plan.problem, plan), traced(plan)
+    assert sorted(found) == np.flatnonzero(plan.moved).tolist()
+    for index, reason in found.items():
+        text, name = reason.sentence, problem.job_names[index]
+        then = evaluate(problem, plan_of_undone(plan, index))
+        assert found[reason.root].root == reason.root
+        assert then.valid == text.startswith(("Otherwise", "Undoing")), text
+        if not then.valid:
+            others = {other for broken in then.violations for other in broken.jobs} - {name}
+            titles = [job_title(problem, problem.job_names.index(other)) for other in others]
+            assert any(title in text for title in titles) or re.search("agreed|may not", text)
+            continue
+        worse = {
+            key for key, value in then.objectives.items() if value > now.objectives[key] + 1e-7
+        }
+        assert ("would finish" in text) == ("makespan" in worse)
+        assert reason.is_supply == bool(worse & {"proximity", "total_shortage"})
+        assert (text == NOTHING) == (not worse)
+        if "run short" in text:
+            assert any(
+                f"{problem.part_names[part]} would run short by {number(pieces, 1)}" in text
+                and in_interval(problem.clock, interval) in text
+                for (interval, part), pieces in np.ndenumerate(then.balance.shortage)
+            )
+
+
+def plan_of_undone(plan, index):
+    start = plan.start.copy()
+    start[index] = plan.problem.columns.start[index]
+    return replace(plan, start=start)
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_every_chain_of_reasons_ends_in_a_cause(seed):
+    rng = np.random.default_rng(seed)
+    jobs = [job(f"j{index}", start=5 * index) for index in range(14)]
+    plan = plan_of(site(*jobs))
+    plan = replace(plan, start=5 * rng.permutation(14) + rng.choice([0, 2]))
+    found = traced(plan)
+    assert sorted(found) == np.flatnonzero(plan.moved).tolist()
+    assert all(re.search("Undoing|Without", found[one.root].sentence) for one in found.values())
