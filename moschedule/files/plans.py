@@ -9,15 +9,17 @@ from typing import TypeAlias
 import numpy as np
 import pandas as pd
 
-from moschedule.files.problems.checks import within_horizon
+from moschedule.files.problems.jobs import warn_of_end, without_team
 from moschedule.files.problems.records import named_rows
+from moschedule.files.problems.sizes import within_horizon
 from moschedule.files.tables.findings import Findings
 from moschedule.files.tables.frames import grid_from, plain
 from moschedule.files.tables.grid import as_text
 from moschedule.files.tables.header import Layout
+from moschedule.files.tables.names import AnyCase
 from moschedule.files.tables.opening import open_table
 from moschedule.files.tables.rows import Row, Style, rows_of
-from moschedule.files.times import TimeReader
+from moschedule.files.times import PLAN_ROOM, Kind, TimeReader
 from moschedule.model.arrays import NONE
 from moschedule.model.errors import Finding, InputError, listed, unknown
 from moschedule.model.plan import Plan
@@ -31,6 +33,7 @@ _LAYOUT = Layout(
     required=("job", "team", "start"),
     numeric=("start", "end"),
     lenient=True,
+    spare=("label", "change", "reason"),
 )
 
 
@@ -105,6 +108,8 @@ def _place(source: PlanSource) -> Finding:
 
 def _read(problem: Problem, source: PlanSource, strangers_are_errors: bool) -> Plan:
     findings, place, times = Findings(), _place(source), TimeReader(problem.clock)
+    columns = problem.columns
+    layout = _LAYOUT if columns.needs_team.any() else replace(_LAYOUT, required=("job", "start"))
     if isinstance(source, Plan | pd.DataFrame):
         frame = source.to_frame() if isinstance(source, Plan) else source
         grid = grid_from(frame, place, list(_LAYOUT.notes))
@@ -114,8 +119,8 @@ def _read(problem: Problem, source: PlanSource, strangers_are_errors: bool) -> P
         )
         raise InputError(replace(place, message=message))
     else:
-        grid = open_table(Path(source), "plan", _LAYOUT, findings.warnings)
-    rows = rows_of(grid, _LAYOUT, findings, problem.date_order)
+        grid = open_table(Path(source), "plan", layout, findings.warnings)
+    rows = rows_of(grid, layout, findings, problem.date_order)
     if len(numbers := {as_text(row.cells.get("plan")) for row in rows}) > 1 and len(rows) > len(
         problem.jobs
     ):
@@ -127,41 +132,38 @@ def _read(problem: Problem, source: PlanSource, strangers_are_errors: bool) -> P
     jobs = {name: index for index, name in enumerate(problem.job_names)}
     teams = {name: index for index, name in enumerate(problem.teams)}
     team, start = np.full((2, len(jobs)), NONE, dtype=np.int64)
-    strangers, wrong_ends = [], []
+    strangers, team_names = [], AnyCase(teams)
     for name, row in named_rows(rows, "job").items():
         if name not in jobs:
             strangers.append(name)
             if strangers_are_errors:
                 row.error("job", unknown("job", name, jobs))
             continue
-        team[jobs[name]] = teams.get(row.name("team", "team", teams) or "", NONE)
-        if (step := times.baseline_start(row)) is not None:
-            start[jobs[name]] = step
-            if not _end_agrees(
-                problem, row, problem.timing.mode(jobs[name], team[jobs[name]]).end(step)
-            ):
-                wrong_ends.append((name, row))
+        job = jobs[name]
+        if teams and not columns.needs_team[job]:
+            row = without_team(row, name)
+        team[job] = teams.get(row.name("team", "team", team_names) or "", NONE)
+        if (step := times.baseline_start(row, columns.start_is_like_end[job], name)) is not None:
+            start[job] = step
+            if not _end_agrees(problem, row, job, problem.timing.mode(job, team[job]).end(step)):
+                warn_of_end(row, name)
     times.close()
     findings.raise_errors()
     if (start == NONE).all():
         raise InputError(
             replace(place, message="this plan gives a start to none of the problem's jobs")
         )
-    within_horizon(problem, int(Plan(problem, team, start).end.max()), place)
+    within_horizon(problem, int(Plan(problem, team, start).end.max()) // PLAN_ROOM, place)
     if strangers:
         message = f"left out, as the problem has no such job: {listed(strangers)}"
-        findings.warnings.append(replace(place, message=message))
-    if wrong_ends:
-        names = listed(name for name, _ in wrong_ends)
-        wrong_ends[0][1].warn(
-            "end", f"the end disagrees with the duration, which is what counts, for: {names}"
-        )
+        findings.warnings.insert(0, replace(place, message=message))
     return Plan(problem, team, start, tuple(findings.warnings))
 
 
-def _end_agrees(problem: Problem, row: Row, end: int) -> bool:
+def _end_agrees(problem: Problem, row: Row, job: int, end: int) -> bool:
     # The column is only a cross-check, so whatever is wrong with it is no error.
     aside, times = replace(row, findings=Findings()), TimeReader(problem.clock)
-    agrees = "end" not in row.cells or times.steps(aside, "end", "end") == end
+    kind: Kind = "start" if problem.columns.end_is_like_start[job] else "end"
+    agrees = "end" not in row.cells or times.steps(aside, "end", kind) == end
     times.close()
     return agrees and not aside.findings.errors

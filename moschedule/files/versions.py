@@ -8,9 +8,10 @@ from moschedule.files.tables.numbers import readings
 from moschedule.model.errors import Finding, InputError
 
 
-def refuse_newer(value: Any, newest: int, place: Finding) -> None:
+def refuse_newer(value: Any, newest: int, place: Finding) -> int | None:
+    """Returns the format, if one is stated."""
     if is_blank(value):
-        return
+        return None
     text = as_text(value)[:30]
     number = next(iter(readings(text).values()), 0.0)
     if number > newest:
@@ -23,3 +24,4 @@ def refuse_newer(value: Any, newest: int, place: Finding) -> None:
         raise InputError(
             replace(place, message=f"format must be a whole number from 1, not '{text}'")
         )
+    return int(number)

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from datetime import date
 from functools import cached_property
 from pathlib import Path
+from typing import Any
 
 from moschedule.model.clock import Clock
 from moschedule.model.columns import JobColumns, job_columns
@@ -23,6 +24,7 @@ from moschedule.model.records import (
     TeamProfile,
 )
 from moschedule.model.supply import Supply
+from moschedule.model.tables.values import frames_of
 from moschedule.model.timing import Timing
 from moschedule.model.usage import Usage, usage_of
 
@@ -78,6 +80,11 @@ class Problem:
         """The chosen objectives, or those of the main three that mean something here."""
         meaningful = {"makespan": True, "proximity": bool(self.parts), "cost": self.has_baseline}
         return self.chosen_objectives or tuple(name for name, ok in meaningful.items() if ok)
+
+    @property
+    def tables(self) -> dict[str, Any]:
+        """The settings, and the tables as DataFrames: a copy to edit and give to `from_tables`."""
+        return frames_of(self)
 
     @cached_property
     def has_baseline(self) -> bool:

@@ -1,121 +1,122 @@
 """Puts a source's settings and tables together into a checked Problem."""
 
 from dataclasses import replace
+from typing import Any
 
-from moschedule.files.bounds import within_bound
-from moschedule.files.problems import records
-from moschedule.files.problems.checks import likely_slips, refuse_oversize
-from moschedule.files.problems.schema import COSTS, TABLES
-from moschedule.files.problems.settings import (
-    read_clock,
-    read_limits,
-    read_objectives,
-    read_teams,
-    read_tolerance,
-    settings_row,
-)
+from moschedule.files.problems import jobs, links, records, supply, teams
+from moschedule.files.problems.checks import likely_slips, refuse_unworkable
+from moschedule.files.problems.holidays import take_holidays
+from moschedule.files.problems.settings import read_clock, read_costs, read_settings, settings_row
+from moschedule.files.problems.sizes import refuse_many_calendars, refuse_oversize
 from moschedule.files.problems.source import Source
-from moschedule.files.tables.dates import ORDERS
+from moschedule.files.problems.tables import Tables
 from moschedule.files.tables.findings import Findings
-from moschedule.files.tables.grid import as_text, key_of
-from moschedule.files.tables.header import Layout, header_index
-from moschedule.files.tables.rows import Row, rows_of
-from moschedule.model.problem import MEASURES, Problem
+from moschedule.files.tables.names import AnyCase
+from moschedule.files.tables.rows import Row
+from moschedule.model.problem import Problem
+from moschedule.model.tables.schema import TABLES
 
 
 def build_problem(source: Source, findings: Findings, baseline_follows: bool = False) -> Problem:
     """With `baseline_follows`, a pinned job may still get its start from a plan."""
-    settings = settings_row(source, findings)
-    stated = key_of(source.settings.get("date_order"))
-    date_order = stated if stated in ORDERS else None
-    unreadable = set()
-
-    def table(name: str, layout: Layout | None = None) -> list[Row]:
-        grid = source.tables.get(name)
-        if grid is not None:
-            with findings.gathering():
-                return rows_of(grid, layout or TABLES[name], findings, date_order)
-        if name in source.tables:
-            unreadable.add(name)
-        return []
-
-    for name in ("jobs", "parts"):
-        if grid := source.tables.get(name):
-            within_bound(
-                name, len(grid.rows) - 1 - (header_index(grid, TABLES[name]) or 0), grid.place
-            )
-    job_rows, part_rows = table("jobs"), table("parts")
-    if not job_rows and "jobs" not in unreadable:
+    date_order = source.date_order()
+    tables, settings = (
+        Tables(source, findings, date_order),
+        settings_row(source, findings, date_order),
+    )
+    cells, job_rows, part_rows = tables.cells, tables.rows("jobs"), tables.rows("parts")
+    if not job_rows and "jobs" not in tables.unreadable:
         findings.error(
             replace(source.place, message="there are no jobs: the table 'jobs' needs a row")
         )
-    named_jobs, named_parts = (
-        records.named_rows(job_rows, "job"),
-        records.named_rows(part_rows, "part"),
-    )
-    part_names = None if "parts" in unreadable else named_parts
-    _refuse_reserved_parts(source, named_parts)
+    settings, site = _read_site(source, tables, settings, job_rows, has_parts=bool(part_rows))
+    own = {"name": source.name, "date_order": date_order, **read_settings(settings, cells)}
+    cells.times.set_calendars(site["calendars"], own.get("default_calendar"))
+    # One team that is faster or slower gives a meaning to any fraction of a step.
+    cells.times.has_speeds = any(profile.speed != 1 for profile in site["team_profiles"])
+    cells.times.allows_fractions = cells.times.has_speeds or (source.format or 1) > 1
 
-    used_teams = {
-        as_text(row.cells.get(column)) for row in job_rows for column in ("team", "teams")
-    }
-    teams = read_teams(settings, used_teams)
-    times = read_clock(settings, has_parts=bool(part_rows))
-    parts = records.read_parts(named_parts)
-    stages = records.read_stages(table("stages"))
-    quantities = None if part_names is None else list(part_names)
-    bom = records.read_bom(table("bom", replace(TABLES["bom"], quantities=quantities)))
-    types = dict.fromkeys([*(stage.type for stage in stages), *(line.module for line in bom)])
-    jobs, links = records.read_jobs(
+    needed = ["end"] * any(map(jobs.takes_duration_from_end, job_rows))
+    needed += ["calendar"] * bool(site["calendars"])  # then an unknown one is a slip of the pen
+    named_jobs = records.named_rows(tables.readable("jobs", job_rows, needed), "job")
+    named_parts = records.named_rows(tables.readable("parts", part_rows), "part")
+    for kind, names in (("job", named_jobs), ("part", named_parts)):
+        if f"{kind}s" not in tables.unreadable:
+            cells.names[kind] = names
+    materials = _read_materials(source, tables, named_parts)
+    types = [stage.type for stage in materials["stages"]] + [one.module for one in materials["bom"]]
+
+    linked = links.read_after(named_jobs, cells.times) + tables.read("links", links.read_links)
+    all_links = links.checked_links(linked, named_jobs)
+    all_jobs = jobs.read_jobs(
         named_jobs,
-        times,
-        costs={name: settings.number(name, usual) for name, usual in COSTS.items()},
-        teams=dict.fromkeys(teams) if teams else None,
-        parts=part_names,
-        types=None if unreadable & {"stages", "bom"} else types,
+        cells,
+        all_links,
+        site["team_profiles"],
+        read_costs(settings, cells),
+        None if tables.unreadable & {"stages", "bom"} else dict.fromkeys(types),
     )
-    for job, row in zip(jobs, named_jobs.values(), strict=True):
-        if job.pinned and "start" not in row.cells and not baseline_follows:
+    for job, row in zip(all_jobs, named_jobs.values(), strict=True):
+        if job.pinned and job.start is None and "start" not in row.cells and not baseline_follows:
             row.error("pinned", f"'{job.name}' is pinned, but has no start to be pinned at")
-
     problem = Problem(
-        name=settings.name("name") or source.name,
-        teams=teams or (),
-        jobs=jobs,
-        links=links,
-        parts=parts,
-        supply=records.read_supply(table("supply"), times, part_names),
-        stages=stages,
-        modules=records.read_modules(
-            table("modules"), None if "jobs" in unreadable else named_jobs
-        ),
-        bom=bom,
-        clock=times.clock,
-        proximity=settings.choice("proximity", MEASURES) or "overload",
-        tolerance=read_tolerance(settings),
-        balance_from=_not_negative(times.steps(settings, "balance_from", "start")),
-        balance_to=times.steps(settings, "balance_to", "end"),
-        freeze=_not_negative(times.steps(settings, "freeze", "start")),
-        chosen_objectives=read_objectives(settings),
-        limits=read_limits(settings, times.clock),
-        date_order=date_order,
-        sources=tuple(source.files),
+        jobs=all_jobs, links=all_links, sources=tuple(source.files), **own, **site, **materials
     )
-    if problem.balance_to is not None and problem.balance_to <= (problem.balance_from or 0):
-        settings.error("balance_to", "must be after balance_from, and after the start")
-    times.close()
+    supply.refuse_unsupplied(problem, named_parts)
+    cells.times.close()
+    findings.raise_errors()
+
+    # From here on the records are sound, so the model can be asked about them.
+    refuse_many_calendars(problem, source.place)
+    refuse_unworkable(problem, named_jobs)
+    findings.raise_errors()
+    problem = jobs.with_ends(problem, list(named_jobs.values()), cells.times)
+    cells.times.close()
     findings.raise_errors()
     refuse_oversize(problem, source.place)
     slips = [replace(source.place, message=slip) for slip in likely_slips(problem)]
     return replace(problem, warnings=(*findings.warnings, *slips))
 
 
-def _not_negative(steps: int | None) -> int | None:
-    return None if steps is None else max(steps, 0)
+def _read_site(
+    source: Source, tables: Tables, settings: Row, job_rows: list[Row], has_parts: bool
+) -> tuple[Row, dict[str, Any]]:
+    """The teams, calendars and leave. On the way the settings are completed, and give the clock."""
+    cells, team_rows = tables.cells, tables.rows("teams")
+    names = teams.read_team_names(settings, team_rows, job_rows)
+    if names is not None and "teams" not in tables.unreadable:
+        cells.names["team"] = AnyCase(names)
+    settings, days_away = take_holidays(source, settings, cells.names.get("team"))
+    cells.times = read_clock(settings, has_parts)
+    calendars = tables.read("calendars", teams.read_calendars)
+    if "calendars" not in tables.unreadable:
+        cells.names["calendar"] = dict.fromkeys(calendar.name for calendar in calendars)
+    team_rows = tables.readable("teams", team_rows, ["calendar"] * bool(calendars))
+    return settings, {
+        "teams": names or (),
+        "team_profiles": teams.read_profiles(team_rows, cells, names or ()),
+        "calendars": calendars,
+        "leave": tables.read("leave", teams.read_leave) + teams.read_leave(days_away, cells),
+    }
 
 
-def _refuse_reserved_parts(source: Source, parts: dict[str, Row]) -> None:
-    for name, row in parts.items():
-        if name in TABLES["bom"].notes and "bom" in source.tables:
-            row.error("part", f"a part cannot be called '{name}', as bom has a column of that name")
-            row.findings.raise_errors()
+def _read_materials(source: Source, tables: Tables, parts: dict[str, Row]) -> dict[str, Any]:
+    """The parts, how they come in, and what uses them."""
+    cells, bom = tables.cells, source.tables.get("bom")
+    for name in parts.keys() & TABLES["bom"].notes if bom and len(bom.rows) > 1 else ():
+        message = f"a part cannot be called '{name}', as bom has a column of that name"
+        parts[name].error("part", message)
+        parts[name].findings.raise_errors()
+    own = records.read_records("parts", parts.values(), cells)
+    sound = [part.name for part in own]
+    changes = supply.read_supply(tables.readable("supply", tables.rows("supply")), cells, sound)
+    deliveries = tables.read("deliveries", supply.read_deliveries)
+    quantities = list(parts) if "part" in cells.names else None
+    return {
+        "parts": own,
+        "supply": changes,
+        "deliveries": tuple(one for one in deliveries if one.part in sound),
+        "stages": records.read_stages(tables.rows("stages"), cells),
+        "modules": records.read_records("modules", tables.rows("modules"), cells),
+        "bom": records.read_bom(tables.rows("bom", quantities), cells),
+    }

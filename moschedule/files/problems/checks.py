@@ -1,59 +1,35 @@
-"""Checks on a whole problem: is it too large, and is something legal but probably a slip?"""
+"""Checks on a whole problem: can its jobs be worked, and is something probably a slip?"""
 
-from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from functools import cache
 
-from moschedule.files.bounds import within_bound
-from moschedule.model.errors import Finding, listed
+from moschedule.files.tables.rows import Row
+from moschedule.model.errors import listed
 from moschedule.model.problem import Problem
+from moschedule.model.tables.settings import DELAYS
 from moschedule.model.wording import is_share, percent_advice
 
 
-def refuse_oversize(problem: Problem, place: Finding) -> None:
-    """Works from the records alone, before any large array is made."""
-    jobs, parts, clock = problem.jobs, len(problem.parts), problem.clock
-    within_bound("jobs x parts", len(jobs) * parts, place)
-
-    def latest(job_index: int) -> int:
-        job = jobs[job_index]
-        begin = max(job.start or 0, job.release, problem.freeze or 0)
-        return max(begin + int(job.duration), job.due_from or 0)
-
-    last = max(range(len(jobs)), key=latest)
-    work = int(sum(job.duration for job in jobs))
-    horizon = max(latest(last), work // len(problem.teams))
-    cause = f"job '{jobs[last].name}'" if horizon == latest(last) else "the work per team"
-    named = Finding("", place.file, table=f"jobs (the horizon, set by {cause})")
-    within_horizon(problem, horizon, named)
-    if parts:
-        within_bound(
-            "intervals spanned by all jobs", work * clock.intervals_until(horizon) / horizon, place
-        )
-
-    stage_count = Counter(stage.type for stage in problem.stages)
-    spans = [stage_count[job.type or job.name] + 1 for job in jobs]
-    within_bound("stages of all jobs", sum(spans) + sum(len(job.chain) for job in jobs), place)
-    recipes = defaultdict(list)
-    for entry in problem.modules:
-        recipes[entry.job].append((entry.module, entry.count))
-    distinct = {
-        (job.type or job.name, *recipes[job.name]): count
-        for job, count in zip(jobs, spans, strict=True)
+def refuse_unworkable(problem: Problem, rows: Mapping[str, Row]) -> None:
+    """A job would never end on a team whose calendar shares no weekday with its own."""
+    weeks = {one.name: set(one.workdays) for one in problem.calendars if one.workdays}
+    team_weeks = {
+        one.team: weeks[one.calendar] for one in problem.team_profiles if one.calendar in weeks
     }
-    within_bound(
-        "distinct stages x parts", (sum(distinct.values()) + len(problem.bom)) * parts, place
-    )
 
+    @cache
+    def clashing(calendar: str) -> set[str]:
+        return {team for team, days in team_weeks.items() if not days & weeks[calendar]}
 
-def within_horizon(problem: Problem, end: int, place: Finding) -> None:
-    clock = problem.clock
-    within_bound("steps", end, place)
-    if clock.dated:
-        within_bound("working days", end, place)
-    if problem.parts:
-        intervals = clock.intervals_until(end)
-        within_bound("intervals", intervals, place)
-        within_bound("intervals x parts", intervals * len(problem.parts), place)
+    for job, needs_team in zip(problem.jobs, problem.columns.needs_team, strict=True):
+        never = clashing(job.calendar) if needs_team and job.calendar in weeks else set()
+        if teams := [one for one in (job.team, *(job.teams or never)) if one in never]:
+            rows[job.name].error(
+                "calendar",
+                f"'{job.calendar}' shares no weekday with the calendar of {min(teams)}, who "
+                f"could never do '{job.name}'; in 'teams', list only those who can",
+            )
 
 
 def likely_slips(problem: Problem) -> Iterator[str]:
@@ -69,7 +45,12 @@ def likely_slips(problem: Problem) -> Iterator[str]:
     if twice := [f"{module} in {job}" for (job, module), count in counts.items() if count > 1]:
         yield f"modules listed more than once for a job are added up: {listed(twice)}"
     users = set(problem.usage.job.tolist())
-    idle = [name for index, name in enumerate(problem.job_names) if index not in users]
+    # Milestones, waits and the trades of a whole schedule often use nothing.
+    idle = [
+        name
+        for index, name in enumerate(problem.job_names)
+        if index not in users and problem.columns.needs_team[index]
+    ]
     if users and idle:
         yield f"these jobs use no parts, though others do: {listed(idle)}"
     elif problem.parts and not users:
@@ -88,3 +69,8 @@ def likely_slips(problem: Problem) -> Iterator[str]:
         yield percent_advice("a tolerance", problem.tolerance)
     if problem.proximity != "overload" and any(part.buffer for part in problem.parts):
         yield f"buffers do not enter the '{problem.proximity}' measure, only 'overload'"
+    if problem.stock_interval is not None and all(part.stock is None for part in problem.parts):
+        yield "there is a stock_date, but no part has a count in the column 'stock'"
+    for name in DELAYS:
+        if (most := max(getattr(one, name) or 0 for one in (problem, *problem.jobs))) > 2:
+            yield percent_advice(f"the {name}", most)

@@ -1,23 +1,14 @@
 """Finds the settings in a workbook's sheet, in any of the ways that people lay them out."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from datetime import date
 
-from moschedule.files.problems.schema import SETTINGS
-from moschedule.files.tables.findings import Findings
-from moschedule.files.tables.grid import Cell, Grid, as_text, is_blank, key_of
-from moschedule.files.tables.header import looks_like_date
+from moschedule.files.tables.grid import Cell, Grid, is_blank, key_of
+from moschedule.model.tables.settings import SETTING_NOTES
 
 Entry = tuple[int, Cell, Cell]  # row, name, value
 
-_LISTS = ("teams", "holidays", "workdays", "objectives")
-# Headers of a list's own sheet, the most telling first
-_TITLES = {
-    "teams": ("team", "teams", "team_name", "team_names", "name"),
-    "holidays": ("date", "dates", "from", "start", "first_day", "day", "holiday", "holidays"),
-}
-_LAST_DAY = ("to", "until", "end", "last_day")
+_LISTS = ("teams", "holidays", "extra_workdays", "workdays", "objectives")
 
 
 def setting_entries(grid: Grid) -> list[Entry]:
@@ -30,39 +21,10 @@ def setting_entries(grid: Grid) -> list[Entry]:
     return [entry for entry in entries if not is_blank(entry[2])]
 
 
-def listed_values(grid: Grid, setting: str, findings: Findings) -> list[Cell]:
-    """A list with a sheet of its own, below a header if there is one."""
-    top, columns = _list_header(grid, setting)
-    values = []
-    for number, row in grid.rows[top:]:
-        cells = {column: cell for column, cell in enumerate(row) if not is_blank(cell)}
-        ends = [cells.pop(column) for column in columns or [min(cells)] if column in cells]
-        if ends:
-            values.append(ends[0] if len(ends) == 1 else " to ".join(map(as_text, ends)))
-        if setting == "holidays" and any(map(looks_like_date, cells.values())):
-            message = "a further date in this row is ignored; head a range 'from' and 'to'"
-            findings.warnings.append(replace(grid.place, row=number, message=message))
-    return values
-
-
-def _list_header(grid: Grid, setting: str) -> tuple[int, list[int]]:
-    """Where the list begins, and its columns; with none, each row's first cell counts."""
-    top = 0
-    for index, (_, header) in enumerate(grid.rows[:10]):
-        keys = list(map(key_of, header))
-        if first := [keys.index(title) for title in _TITLES[setting] if title in keys]:
-            if sum(map(bool, keys)) > 1:
-                last = [keys.index(title) for title in _LAST_DAY if title in keys]
-                return index + 1, [first[0], *last[: setting == "holidays"]]
-            if top == index or not top:  # one word may be the header, or a title just above it
-                top = index + 1
-    return top, []
-
-
 def _entries(grid: Grid) -> Iterator[Entry]:
     for top, (_, cells) in enumerate(grid.rows[:50]):
         keys = list(map(key_of, cells))
-        known = [column for column, key in enumerate(keys) if key in SETTINGS]
+        known = [column for column, key in enumerate(keys) if key in SETTING_NOTES]
         below = grid.rows[top + 1 :]
         if "value" in keys:  # a header; cells under none continue a list
             value = keys.index("value")
@@ -86,7 +48,9 @@ def _down(rows: Sequence[tuple[int, Sequence[Cell]]], name: int, values: slice) 
     for number, cells in rows:
         title, value = next(iter(cells[name:]), None), next(iter(cells[values]), None)
         more = list(cells[values][1:])
-        if key_of(title) == "holidays" and values.stop:  # further dates, typed over the note
+        if (
+            key_of(title) in ("holidays", "extra_workdays") and values.stop
+        ):  # further dates, typed over the note
             more += [cell for cell in cells[values.stop :] if isinstance(cell, date)]
         is_list = key_of(title) in _LISTS and not all(map(is_blank, more))
         yield number, title, [value, *more] if is_list else value

@@ -2,11 +2,13 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from itertools import islice
 
 from moschedule.model.errors import Finding, InputError
 
 _MOST_ERRORS = 100
+_MOST_NAMED = 6
 
 
 class TooManyErrors(InputError):
@@ -17,6 +19,20 @@ class TooManyErrors(InputError):
 class Findings:
     errors: list[Finding] = field(default_factory=list)
     warnings: list[Finding] = field(default_factory=list)
+    # By kind of warning: its index in `warnings`, its first place, and its cases.
+    _gathered: dict[Finding, tuple[int, Finding, dict[str, None]]] = field(default_factory=dict)
+
+    def gather(self, finding: Finding, case: str) -> None:
+        """One warning for all rows of a column that have the same thing to say, with the cases."""
+        kind = replace(finding, row=None, line=None)
+        if kind not in self._gathered:
+            self._gathered[kind] = len(self.warnings), finding, {}
+            self.warnings.append(finding)
+        index, first, cases = self._gathered[kind]
+        cases[case] = None
+        rest = f" and {len(cases) - _MOST_NAMED} more" if len(cases) > _MOST_NAMED else ""
+        message = f"{first.message}: {', '.join(islice(cases, _MOST_NAMED))}{rest}"
+        self.warnings[index] = replace(first, message=message)
 
     def error(self, finding: Finding) -> None:
         self.errors.append(finding)

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
-from itertools import islice
+from itertools import filterfalse, islice
 
 from moschedule.files.bounds import within_bound
 from moschedule.files.tables.dates import parse_date
@@ -21,8 +21,10 @@ class Layout:
     required: tuple[str, ...]
     numeric: tuple[str, ...] = ()  # columns of numbers or times, which show how these are written
     synonyms: Mapping[str, str] = field(default_factory=dict)  # refused, with our name for them
-    lenient: bool = False  # further columns are ignored, whatever they look like
+    lenient: bool = False  # further columns are never taken for misspelt ones
     quantities: Sequence[str] | None = None  # the user's names for further columns of numbers
+    doubtful: tuple[str, ...] = ()  # columns that an older file may use for something else
+    spare: tuple[str, ...] = ()  # columns that we write and do not read, so they need no warning
 
 
 def header_index(grid: Grid, layout: Layout) -> int | None:
@@ -63,26 +65,44 @@ def find_columns(grid: Grid, layout: Layout, findings: Findings) -> tuple[int, d
         name = text if text in exact else key if key in layout.notes else folded.get(key)
         if isinstance(cell, Unreadable):
             findings.error(replace(place, message=cell.reason, column=str(index + 1)))
-        elif name is None:
+        elif name is None or (name in columns and name in layout.doubtful):
             others.append(index)
         elif name in columns:
             findings.error(replace(place, message="this column is given twice", column=name))
         else:
             columns[name] = index
 
+    unused, certain = [], _without_doubtful(layout)
+    width = max(len(cells) for _, cells in grid.rows[top:])
+    within_bound("columns in a table", width, grid.place)
+    filled_columns = {
+        index
+        for _, cells in (grid.rows[top + 1 :] if others or width > len(header) else ())
+        for index, cell in enumerate(cells)
+        if not is_blank(cell)
+    }
     for index in others:
         body = (cells[index] for _, cells in grid.rows[top + 1 :] if index < len(cells))
-        filled = list(islice((cell for cell in body if not is_blank(cell)), 100))
+        filled = list(islice(filterfalse(is_blank, body), 100 * (index in filled_columns)))
         at = replace(place, column=as_text(header[index]) or str(index + 1))
         if fault := _stray_numbers(header[index], filled, layout):
             findings.error(replace(at, message=fault))
-        elif guess := _meant_column(key_of(header[index]), layout, columns):
+        elif guess := _meant_column(key_of(header[index]), certain, columns):
             advice = f"did you mean '{guess}'? If it is a note, name it 'note'"
             findings.error(replace(at, message=f"unknown column '{at.column}'; {advice}"))
             if len(filled) >= min(len(grid.rows) - top - 1, 100):  # full, so hardly a note
                 columns.setdefault(guess, index)  # or each row could be faulted for lacking it
-        elif filled and not layout.lenient and all(map(looks_like_date, filled)):
-            findings.warnings.append(replace(at, message="this column of dates is ignored"))
+        elif filled and key_of(header[index]) not in layout.spare:
+            guess = _meant_column(key_of(header[index]), layout, columns)
+            hint = f" (did you mean '{guess}'?)" if guess and guess not in columns else ""
+            unused.append(_title(header, index) + hint)
+    if not grid.delimited:  # where a row that is too long is an error
+        unused += [
+            _title(header, index) for index in sorted(filled_columns) if index >= len(header)
+        ]
+    if unused:
+        message = f"columns that are not used: {listed(unused, 30)}"
+        findings.warnings.append(replace(grid.place, message=message))
     if missing := [name for name in layout.required if name not in columns]:
         found = listed([as_text(cell)[:30] for cell in header if not is_blank(cell)], 12)
         message = f"the column '{missing[0]}' is missing; the header has: {found}"
@@ -92,6 +112,21 @@ def find_columns(grid: Grid, layout: Layout, findings: Findings) -> tuple[int, d
 
 def misspelling_of(key: str, known: Sequence[str]) -> str | None:
     return next(iter(get_close_matches(key[:60], known, n=1, cutoff=0.75)), None)
+
+
+def _title(header: Sequence[Cell], index: int) -> str:
+    title = as_text(header[index])[:60] if index < len(header) else ""
+    return title or f"column {index + 1}, which has no header"
+
+
+def _without_doubtful(layout: Layout) -> Layout:
+    return replace(
+        layout,
+        notes={name: note for name, note in layout.notes.items() if name not in layout.doubtful},
+        synonyms={
+            key: name for key, name in layout.synonyms.items() if name not in layout.doubtful
+        },
+    )
 
 
 def _stray_numbers(title: Cell, cells: list[Cell], layout: Layout) -> str | None:

@@ -12,6 +12,7 @@ from moschedule.files.tables.dates import parse_date, proven_order
 from moschedule.files.tables.findings import Findings
 from moschedule.files.tables.grid import Cell, Grid, Unreadable, as_text, is_blank, key_of
 from moschedule.files.tables.header import Layout, find_columns
+from moschedule.files.tables.names import AnyCase
 from moschedule.files.tables.numbers import decimal_mark, parse_number
 from moschedule.model.errors import Finding, unknown
 
@@ -67,6 +68,16 @@ class Row:
         place = self.place(column)
         self.findings.warnings.append(replace(place, message=place.message + message))
 
+    def gather(self, column: str, message: str, case: str) -> None:
+        """A warning that other rows may add their cases to."""
+        place = self.place(column)
+        self.findings.gather(replace(place, message=place.message + message), case)
+
+    def without(self, *columns: str) -> "Row":
+        return replace(
+            self, cells={key: self.cells[key] for key in self.cells if key not in columns}
+        )
+
     def parsed(self, column: str, parse: Callable[[Cell], T], lists: bool = False) -> T | None:
         cell = self.cells.get(column)
         if cell is None:
@@ -84,11 +95,13 @@ class Row:
 
     def name(self, column: str, kind: str = "", known: Collection[str] | None = None) -> str | None:
         """Text; with `known`, the name of a declared `kind` of thing."""
-        return self.parsed(column, lambda cell: _name(cell, kind, known))
+        return self.parsed(column, lambda cell: self._declared(column, cell, kind, known))
 
     def names(self, column: str, kind: str, known: Collection[str]) -> tuple[str, ...]:
         def parse(cell: Cell) -> tuple[str, ...]:
-            return tuple(_name(item, kind, known) for item in split_list(cell, known))
+            return tuple(
+                self._declared(column, one, kind, known) for one in split_list(cell, known)
+            )
 
         return self.parsed(column, parse, lists=True) or ()
 
@@ -110,7 +123,11 @@ class Row:
         return bool(self.parsed(column, parse_flag))
 
     def choice(self, column: str, options: Collection[str]) -> str | None:
-        return self.parsed(column, lambda cell: _name(key_of(cell), column, options))
+        def parse(cell: Cell) -> str:
+            spelt = {key_of(option): option for option in options}
+            return _name(spelt.get(key_of(cell), key_of(cell)), column, options)
+
+        return self.parsed(column, parse)
 
     def amount(self, cell: Cell, positive: bool = False) -> float:
         value = parse_number(cell, self.style.decimal_mark)
@@ -123,6 +140,13 @@ class Row:
 
     def day(self, cell: Cell) -> date | None:
         return parse_date(cell, self.style.date_order)
+
+    def _declared(self, column: str, cell: Cell, kind: str, known: Collection[str] | None) -> str:
+        name = _name(cell, kind, known)
+        if isinstance(known, AnyCase) and (declared := known.declared(name)) != name:
+            self.gather(column, "read in another letter case", f"{name} as {declared}")
+            return declared
+        return name
 
 
 def rows_of(
@@ -199,5 +223,5 @@ def _name(cell: Cell, kind: str = "", known: Collection[str] | None = None) -> s
     if _CONTROL.search(text) or len(text) > 500:
         raise ValueError(f"{text[:60]!r} holds a control character, or is over 500 characters long")
     if known is not None and text not in known:
-        raise ValueError(unknown(kind, text, known))
+        raise ValueError(unknown(kind, text, known) + f"; the problem has no {kind}s" * (not known))
     return text

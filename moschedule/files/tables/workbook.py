@@ -44,11 +44,9 @@ class Workbook:
     def top_of(self, sheet: str) -> Grid:
         """A glance at the first rows, without the values of formulas."""
         with self._guarded():
-            rows = islice(self._rows(self._formulas, sheet), 20)
-            return Grid(
-                Finding("", self._file, sheet),
-                [(number, list(map(_value, row))) for number, row in rows],
-            )
+            rows = ((at, list(map(_value, row))) for at, row in self._rows(self._formulas, sheet))
+            filled = (row for row in rows if not all(map(is_blank, row[1])))
+            return Grid(Finding("", self._file, sheet), list(islice(filled, 20)))
 
     def grid(self, sheet: str) -> Grid:
         place = Finding("", self._file, sheet)

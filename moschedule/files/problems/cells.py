@@ -1,0 +1,78 @@
+"""Reads any declared column or setting by its kind."""
+
+from collections.abc import Collection, Iterable
+from dataclasses import dataclass, field
+from typing import Any
+
+from moschedule.files.pairs import parse_share
+from moschedule.files.problems.days import parse_day, parse_days, parse_weekday, parse_weekdays
+from moschedule.files.tables.dates import ORDERS
+from moschedule.files.tables.rows import Row, parse_flag
+from moschedule.files.times import TimeReader
+from moschedule.model.clock import Clock
+from moschedule.model.problem import MEASURES
+from moschedule.model.records import LINK_TYPES
+from moschedule.model.tables.declarations import Column, Kind, Table
+
+_CHOICES = {"date_order": ORDERS, "proximity": MEASURES, "link type": LINK_TYPES}
+
+
+@dataclass
+class CellReader:
+    """Learns the clock and the declared names as the problem is read."""
+
+    times: TimeReader = field(default_factory=lambda: TimeReader(Clock()))
+    # By kind of thing. One whose table was unreadable is left out, so that any name passes.
+    names: dict[str, Collection[str]] = field(default_factory=dict)
+
+    def record(self, row: Row, table: Table) -> Any:
+        """None if a required cell is blank or faulty, which has then been reported."""
+        values = self.fields(row, table.stored)
+        if any(column.required and column.key not in values for column in table.stored):
+            return None
+        return table.record(**(table.defaults | values))
+
+    def fields(
+        self, row: Row, columns: Iterable[Column], times_as: Kind | None = None
+    ) -> dict[str, Any]:
+        """By field, without blanks. `times_as` reads every date as a start, or as an end."""
+        values = {}
+        for column in columns:
+            if column.name in row.cells:
+                kind = times_as if column.kind in ("start", "end") else None
+                if (value := self.value(row, column, kind)) is not None:
+                    values[column.key] = value
+        return values
+
+    def value(self, row: Row, column: Column, kind: Kind | None = None) -> Any:
+        name, kind, known = column.name, kind or column.kind, self.names.get(column.refers)
+        match kind:
+            case "name":
+                return row.name(name, column.refers, known)
+            case "names":
+                return None if known is None else row.names(name, column.refers, known)
+            case "choice":
+                return row.choice(name, _CHOICES[column.refers])
+            case "flag":
+                return row.parsed(name, parse_flag)
+            case "number" | "positive":
+                return row.parsed(name, lambda cell: row.amount(cell, kind == "positive"))
+            case "whole":
+                return row.whole(name, 1)
+            case "share":
+                return row.parsed(name, lambda cell: parse_share(cell, row.style))
+            case "start" | "end" | "lag":
+                return self.times.steps(row, name, kind)
+            case "work":
+                return self.times.work(row, name)
+            case "interval" | "last_interval":
+                return self.times.interval(row, name, last=kind == "last_interval")
+            case "date":
+                return row.parsed(name, lambda cell: parse_day(row, cell))
+            case "dates":
+                return row.parsed(name, lambda cell: parse_days(row, cell), lists=True)
+            case "weekday":
+                return row.parsed(name, parse_weekday)
+            case "weekdays":
+                return row.parsed(name, parse_weekdays, lists=True)
+        raise TypeError(f"'{name}' has a reader of its own")

@@ -1,0 +1,113 @@
+"""Understands what comes in: changes in the factory's supply, deliveries and the stock count."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+from moschedule.files.bounds import within_bound
+from moschedule.files.problems.cells import CellReader
+from moschedule.files.tables.grid import as_text
+from moschedule.files.tables.rows import Row
+from moschedule.files.times import TimeReader
+from moschedule.model.problem import Problem
+from moschedule.model.records import Delivery, SupplyException
+from moschedule.model.tables.schema import ALL_PARTS, TABLES
+
+_SUPPLY = TABLES["supply"]
+
+
+def read_supply(
+    rows: Sequence[Row], cells: CellReader, parts: Sequence[str]
+) -> tuple[SupplyException, ...]:
+    """One for each part and interval, in that order."""
+    supply: dict[str | None, dict[int, float]] = {}  # None stands for all parts
+    size, declared = 0, set(parts)
+    for row in rows:
+        text = as_text(row.cells.get("part"))
+        for_all = text.casefold() == ALL_PARTS and not declared & {text, ALL_PARTS}
+        one = (replace(cells, names={}) if for_all else cells).record(row, _SUPPLY)
+        last = cells.value(row, _SUPPLY["to"])
+        if one is None:
+            continue
+        last = one.interval if last is None else last
+        if last < one.interval:
+            row.error("to", "lies before the row's own interval")
+        elif last < 0:
+            row.warn("interval", "lies before the problem's start, so it has no effect")
+        intervals = range(max(one.interval, 0), last + 1)
+        size += len(intervals) * (max(len(parts), 1) if for_all else 1)
+        within_bound("changes of supply, by part and interval", size, row.place(""))
+        _add(supply.setdefault(None if for_all else one.part, {}), one, intervals, row)
+    return tuple(
+        SupplyException(part, interval, pieces)
+        for part in parts
+        for interval, pieces in sorted((supply.get(None, {}) | supply.get(part, {})).items())
+    )
+
+
+def read_deliveries(rows: Sequence[Row], cells: CellReader) -> tuple[Delivery, ...]:
+    deliveries, start = [], cells.times.clock.start
+    for row in rows:
+        if delivery := cells.record(row, TABLES["deliveries"]):
+            day = row.day(row.cells["date"])
+            if start and day and day < start:
+                advice = "count these pieces in the part's 'stock' instead"
+                row.error("date", f"{day} is before the problem's start, {start}; {advice}")
+            else:
+                cells.times.warn_if_moved(row, "date", delivery.part)
+                deliveries.append(delivery)
+    return tuple(deliveries)
+
+
+def read_stock_interval(row: Row, times: TimeReader) -> int | None:
+    """The interval at whose start the stock was counted."""
+    step, clock = times.steps(row, "stock_date", "start"), times.clock
+    if step is None or times.calendar_is_faulty:
+        return None
+    day = row.day(row.cells["stock_date"])
+    within_bound("working days" if clock.dated else "steps", step, row.place("stock_date"))
+    interval = max(clock.intervals_until(step + 1) - 1, 0)
+    within_bound("intervals", interval, row.place("stock_date"))
+    first, end = clock.edges(interval + 1)[-2:].tolist()
+    if day is None:
+        if step == first:
+            return interval
+        nearest = [clock.show_start(first), clock.show_start(end)]
+    else:
+        # The first of these wins, so in an interval of one day the count is the morning's.
+        fitting = [
+            (clock.show_start(first), interval),
+            (clock.show_end(end), interval + 1),
+            (clock.show_end(first), clock.intervals_until(first)),
+        ]
+        if found := [index for shown, index in fitting if shown == day]:
+            return found[0]
+        days = sorted({shown for shown, _ in fitting}, key=lambda one: abs(one - day))  # type: ignore[operator]
+        nearest = sorted(days[:2])
+    row.error(
+        "stock_date",
+        "stock is counted between intervals: on the first working day of one, or the last of "
+        f"the one before. The nearest that would do: {' or '.join(map(str, nearest))}",
+    )
+    return None
+
+
+def refuse_unsupplied(problem: Problem, rows: Mapping[str, Row]) -> None:
+    """Shortage is measured against what comes in, so something must."""
+    for part, scale in zip(problem.parts, problem.inflow.scale, strict=True):
+        if not scale:
+            rows[part.name].error(
+                "supply",
+                f"must be above 0, unless '{part.name}' has stock, deliveries or rows in 'supply'",
+            )
+
+
+def _add(supply: dict[int, float], one: SupplyException, intervals: range, row: Row) -> None:
+    repeated = [interval for interval in intervals if interval in supply]
+    advice = "lots that add up belong in the table 'deliveries'"
+    if clash := [interval for interval in repeated if supply[interval] != one.supply]:
+        message = f"'{one.part}' already has another supply in interval {clash[0] + 1}; {advice}"
+        row.error("interval", message)
+    elif repeated and one.supply:
+        message = f"rows for the same part and interval count once ({advice})"
+        row.gather("interval", message, f"{one.part} in interval {repeated[0] + 1}")
+    supply |= dict.fromkeys(intervals, one.supply)

@@ -1,0 +1,81 @@
+"""Hands out a source's rows, and keeps files of format 1 opening.
+
+Such a file may hold a column or sheet that meant nothing when it was made and has a meaning now.
+If that cannot be read, it is ignored with a warning.
+"""
+
+from collections.abc import Callable, Collection, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from typing import TypeVar
+
+from moschedule.files.bounds import BOUNDS, within_bound
+from moschedule.files.problems.cells import CellReader
+from moschedule.files.problems.layouts import LAYOUTS
+from moschedule.files.problems.source import Source
+from moschedule.files.tables.findings import Findings, TooManyErrors
+from moschedule.files.tables.header import has_header, header_index
+from moschedule.files.tables.rows import Row, rows_of
+from moschedule.model.errors import Finding
+from moschedule.model.tables.schema import TABLES
+
+T = TypeVar("T")
+
+
+class Tables:
+    def __init__(self, source: Source, findings: Findings, date_order: str | None) -> None:
+        self.cells = CellReader()
+        self.unreadable: set[str] = set()
+        self._source, self._findings, self._date_order = source, findings, date_order
+
+    def rows(self, name: str, quantities: Sequence[str] | None = None) -> list[Row]:
+        grid = self._source.tables.get(name)
+        layout = replace(LAYOUTS[name], quantities=quantities, doubtful=self._new_columns(name))
+        if grid is not None:
+            if name in BOUNDS:
+                count = len(grid.rows) - 1 - (header_index(grid, layout) or 0)
+                within_bound(name, count, grid.place)
+            with self._findings.gathering():
+                return rows_of(grid, layout, self._findings, self._date_order)
+        if name in self._source.tables:
+            self.unreadable.add(name)
+        return []
+
+    def readable(self, name: str, rows: list[Row], needed: Collection[str] = ()) -> list[Row]:
+        """The rows without those new columns that cannot be read, unless they are `needed`."""
+        for column in self._new_columns(name):
+            if column in needed or not any(column in row.cells for row in rows):
+                continue
+            trial, cells = Findings(), replace(self.cells, times=self.cells.times.fresh())
+            with suppress(TooManyErrors):
+                for row in rows:
+                    cells.value(replace(row, findings=trial), TABLES[name][column])
+                cells.times.close()
+            if trial.errors:
+                self._ignore("column", trial.errors[0])
+                rows = [row.without(column) for row in rows]
+        return rows
+
+    def read(self, name: str, reader: Callable[[list[Row], CellReader], T]) -> T:
+        """A table that format 1 lacks, though a workbook could have a sheet of that name."""
+        grid, source = self._source.tables.get(name), self._source
+        if grid is not None and source.is_workbook and source.format != TABLES[name].since:
+            trial, cells = Findings(), replace(self.cells, times=self.cells.times.fresh())
+            with suppress(TooManyErrors), trial.gathering():
+                reader(rows_of(grid, LAYOUTS[name], trial, self._date_order), cells)
+                cells.times.close()
+            if trial.errors and (source.format or not has_header(grid, LAYOUTS[name])):
+                self._ignore("sheet", trial.errors[0])
+                return reader([], self.cells)
+        return reader(self.rows(name), self.cells)
+
+    def _new_columns(self, name: str) -> tuple[str, ...]:
+        stated, table = self._source.format or 1, TABLES[name]
+        if name == "teams" and self._source.is_workbook and stated < table.since:
+            return tuple(column.name for column in table.columns[1:])  # it was a list of names
+        return tuple(column.name for column in table.columns if column.since > stated)
+
+    def _ignore(self, what: str, fault: Finding) -> None:
+        self._findings.warnings.append(
+            replace(fault, message=f"{fault.message}, so the whole {what} is ignored")
+        )

@@ -1,0 +1,175 @@
+"""A problem's settings and rows in the user's terms, which read back as the same problem."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator
+from itertools import groupby
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from moschedule.model.clock import Clock
+from moschedule.model.records import Link, SupplyException, TeamProfile
+from moschedule.model.tables.declarations import NUMBERS, TIMES, Kind
+from moschedule.model.tables.schema import ALL_PARTS, TABLES
+from moschedule.model.tables.settings import COSTS, FORMAT, SETTINGS
+
+if TYPE_CHECKING:
+    from moschedule.model.problem import Problem
+
+Values = dict[str, Any]  # by setting or column; None is a blank
+
+_DAY_NAMES = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
+_MOST_IN_AFTER = 20  # more predecessors are easier to read as rows, and might not fit a cell
+_LAST_DATED_STEP = 75_000  # a later time stands for "never", and may have no date
+
+
+def frames_of(problem: "Problem") -> Values:
+    """The settings, and every table as a DataFrame with all of its columns."""
+    frames = {}
+    for name, rows in rows_of(problem, blank_defaults=False).items():
+        header, kinds = header_of(problem, name), {c.name: c.kind for c in TABLES[name].columns}
+        numeric = NUMBERS if problem.clock.dated else NUMBERS + TIMES
+        # Floats and objects, as pandas refuses to put 0.5 among whole numbers, or 5 among texts.
+        types = {key: float if kinds.get(key, "number") in numeric else object for key in header}
+        cells = [[row.get(column) for column in header] for row in rows]
+        frames[name] = pd.DataFrame(cells, columns=header, dtype=object).astype(types)
+    quantities = frames["bom"].columns[len(TABLES["bom"].columns) :]
+    frames["bom"][quantities] = frames["bom"][quantities].fillna(0.0)
+    return settings_of(problem) | frames
+
+
+def header_of(problem: "Problem", table: str) -> list[str]:
+    return [*TABLES[table].notes, *(problem.part_names if table == "bom" and problem.bom else ())]
+
+
+def settings_of(problem: "Problem") -> Values:
+    clock, teams = problem.clock, list(problem.teams)
+    counted = teams == [str(number) for number in range(1, len(teams) + 1)]
+    own = {
+        "format": FORMAT,
+        "teams": (len(teams) if counted else teams) or None,
+        "interval": clock.time(clock.interval)
+        if isinstance(clock.interval, int)
+        else clock.interval,
+        "objectives": list(problem.chosen_objectives) or None,
+        "limits": dict(problem.limits) or None,
+        "stock_date": _stock_date(clock, problem.stock_interval),
+        **_usual_costs(problem),
+        **({} if clock.dated else {"workdays": None}),
+        **({"step": None} if clock.step == 1 else {}),
+        **({} if clock.week_start else {"week_start": None}),
+    }
+    return {
+        name: own[name]
+        if name in own
+        else _shown(clock, kind, getattr(clock if hasattr(clock, name) else problem, name))
+        for name, kind in ((setting.name, setting.kind) for setting in SETTINGS)
+    }
+
+
+def rows_of(problem: "Problem", blank_defaults: bool = True) -> dict[str, list[Values]]:
+    """By table. Without `blank_defaults`, numbers and flags are there even where they are usual."""
+    clock, usual = problem.clock, _usual_costs(problem)
+
+    def row(name: str, record: Any, times: Kind | None = None) -> Values:
+        table, values = TABLES[name], {}
+        for column in table.stored:
+            value = getattr(record, column.key)
+            implied = value == usual.get(column.key, table.defaults[column.key])
+            kept = not blank_defaults and column.kind in (*NUMBERS, "flag", "choice")
+            if not implied or (kept and column.key not in usual):
+                kind = times if times and column.kind in TIMES else column.kind
+                values[column.name] = _shown(clock, kind, value)
+        return values
+
+    after, further_links = _split_links(problem.links)
+    profiles, columns = {one.team: one for one in problem.team_profiles}, problem.columns
+    times: list[Kind | None] = [
+        "end" if like_end else "start" if like_start else None
+        for like_end, like_start in zip(
+            columns.start_is_like_end, columns.end_is_like_start, strict=True
+        )
+    ]
+    own = {
+        "jobs": [
+            row("jobs", job, kind) | {"after": after.get(job.name)}
+            for job, kind in zip(problem.jobs, times, strict=True)
+        ],
+        "supply": [
+            row("supply", first) | {"to": _shown(clock, "last_interval", last)}
+            for first, last in _supply_runs(problem)
+        ],
+        "bom": [row("bom", line) | dict(line.quantities) for line in problem.bom],
+        "teams": [row("teams", profiles.get(name) or TeamProfile(name)) for name in problem.teams],
+        "links": [row("links", link) for link in further_links],
+    }
+    return {
+        name: own[name] if name in own else [row(name, one) for one in getattr(problem, name)]
+        for name in TABLES
+    }
+
+
+def _shown(clock: Clock, kind: Kind, value: Any) -> Any:
+    if value is None:
+        return None
+    match kind:
+        case "start" | "end" if value >= _LAST_DATED_STEP:
+            return clock.time(value)
+        case "start":
+            return clock.show_start(value)
+        case "end":
+            return clock.show_end(value)
+        case "work" | "lag":
+            return clock.time(value) if value == int(value) else value * clock.step
+        case "interval" | "last_interval":
+            return clock.show_interval(value)
+        case "weekday":
+            return _DAY_NAMES[value]
+        case "weekdays":
+            return [_DAY_NAMES[day] for day in value]
+        case "names" | "dates":
+            return list(value) or None
+    return value
+
+
+def _usual_costs(problem: "Problem") -> dict[str, float]:
+    return {
+        name: Counter(getattr(job, name) for job in problem.jobs).most_common(1)[0][0]
+        for name in COSTS
+    }
+
+
+def _stock_date(clock: Clock, interval: int | None) -> Any:
+    if interval is None:
+        return None
+    first, end = clock.edges(interval + 1)[-2:].tolist()
+    return clock.show_start(first) if end > first else clock.show_end(first)
+
+
+def _split_links(links: Iterable[Link]) -> tuple[dict[str, list[str]], list[Link]]:
+    """Each job's first plain links, for `after`; and the rest, which follow them when read."""
+    after: dict[str, list[str]] = defaultdict(list)
+    rest, closed = [], set()
+    for link in links:
+        plain = link == Link(link.job, link.after) and link.job not in closed
+        if plain and len(after[link.job]) < _MOST_IN_AFTER:
+            after[link.job].append(link.after)
+        else:
+            rest.append(link)
+            closed.add(link.job)
+    return after, rest
+
+
+def _supply_runs(problem: "Problem") -> Iterator[tuple[SupplyException, int | None]]:
+    """Each run of equal supply, for one part or all: its first interval, and any later last one."""
+    parts = problem.part_names
+    sharing = Counter((one.interval, one.supply) for one in problem.supply)
+    for_all = len(parts) > 1 and ALL_PARTS not in parts
+    cells = {
+        (ALL_PARTS if for_all and sharing[at, supply] == len(parts) else part, at): supply
+        for part, at, supply in ((one.part, one.interval, one.supply) for one in problem.supply)
+    }
+    numbered = [(part, at - n, cells[part, at], at) for n, (part, at) in enumerate(sorted(cells))]
+    for (part, _, supply), run in groupby(numbered, key=lambda entry: entry[:3]):
+        first, *later = (entry[3] for entry in run)
+        yield SupplyException(part, first, supply), later[-1] if later else None
