@@ -28,6 +28,7 @@ BOUNDS = {
     "cells in a file": 6_000_000,
     "bytes in a CSV file or workbook": 50 * MEGABYTE,
     "bytes in a YAML or JSON file": 10 * MEGABYTE,
+    "bytes in a schedule from Project or P6": 100 * MEGABYTE,
     "bytes in a workbook once unpacked": 100 * MEGABYTE,
     "runs in an experiment": 100_000,
     "levels of nesting": 20,

@@ -20,7 +20,7 @@ def parse_pairs(given: Cell, kind: str) -> dict[str, Cell]:
         if isinstance(item, Mapping):
             pairs += item.items()
             continue
-        for text in re.split(r"[,;\n]\s*(?=[A-Za-z_]+\s*<?=)", as_text(item)):
+        for text in re.split(r"[,;\n]\s*(?=[^\W\d]\w*\s*<?=)", as_text(item)):
             name, sign, value = text.partition("=")
             if not sign or not value.strip():
                 raise InputError(f"{kind} '{text[:60]}': write it as OBJECTIVE=VALUE")
@@ -37,7 +37,7 @@ def parse_limits(given: Cell, style: Style = _PLAIN) -> dict[str, float | date]:
     limits: dict[str, float | date] = {}
     for name, value in parse_pairs(given, "limit").items():
         try:
-            limits[name] = parse_date(value, style.date_order) or parse_share(value, style)
+            limits[name] = parse_date(value, style.date_order) or _signed_share(value, style)
         except ValueError as error:
             raise InputError(f"limit {name}: {error}") from None
     return limits
@@ -52,8 +52,12 @@ def parse_weights(given: Cell) -> dict[str, float]:
 
 def parse_share(cell: Cell, style: Style = _PLAIN) -> float:
     """A number that is not negative, or a percentage."""
+    if (value := _signed_share(cell, style)) < 0:
+        raise ValueError(f"must not be negative, but is {as_text(cell)}")
+    return value
+
+
+def _signed_share(cell: Cell, style: Style) -> float:
     percent = isinstance(cell, str) and cell.strip().endswith("%")
     value = parse_number(cell.strip()[:-1] if percent else cell, style.decimal_mark)
-    if value < 0:
-        raise ValueError(f"must not be negative, but is {as_text(cell)}")
     return value / 100 if percent else value

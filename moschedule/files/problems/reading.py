@@ -8,7 +8,7 @@ from typing import Any
 from moschedule.files.plans import PlanSource, Time, replan
 from moschedule.files.problems.building import build_problem
 from moschedule.files.problems.psplib import psplib_tables
-from moschedule.files.problems.source import Source, fill_source, open_source
+from moschedule.files.problems.source import Source, fill_source, name_of, open_source
 from moschedule.files.tables.findings import Findings
 from moschedule.model.errors import Finding, InputError
 from moschedule.model.problem import Problem
@@ -25,7 +25,7 @@ def read(
     path, findings = Path(path), Findings()
     try:
         if path.suffix.lower() == ".sm":
-            source = Source(path.stem, Finding("", str(path)), [path])
+            source = Source(name_of(path), Finding("", str(path)), [path])
             fill_source(source, psplib_tables(path), path.parent, findings)
         else:
             source = open_source(path, findings)

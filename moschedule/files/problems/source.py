@@ -28,7 +28,7 @@ from moschedule.model.tables.settings import FORMAT, SETTING_NOTES
 _FOLDER_FILES = ("problem.yaml", "problem.yml", "problem.json", "problem/problem.yaml")
 _SHEETS = ("settings", "holidays", *TABLES)
 # Sheets that we write for people to read, with the first title of each
-_OUR_SHEETS = {"help": "sheet", "about": "about", "members": "part"}
+_OUR_SHEETS = {"help": "sheet", "about": "about", "members": "part", "import_notes": "what"}
 
 
 @dataclass
@@ -121,7 +121,9 @@ def fill_source(
 def name_of(path: Path) -> str:
     """A problem's name by its file or folder. A problem.yaml is called after its folder."""
     path = Path(os.path.abspath(path))  # noqa: PTH100 (`resolve` would follow links)
-    return (path.parent.name if path.stem == "problem" else path.stem) or "problem"
+    name = path.parent.name if path.stem == "problem" else path.stem
+    # A file's name may hold bytes that are no text, and so could not be written out again.
+    return as_text("".join(char if char.isprintable() else "?" for char in name)) or "problem"
 
 
 def file_in(folder: Path, name: str | Path) -> Path:

@@ -18,9 +18,9 @@ _SUPPLY = TABLES["supply"]
 def read_supply(
     rows: Sequence[Row], cells: CellReader, parts: Sequence[str]
 ) -> tuple[SupplyException, ...]:
-    """One for each part and interval, in that order."""
+    """One for each part and interval, in the order of the rows."""
     supply: dict[str | None, dict[int, float]] = {}  # None stands for all parts
-    size, declared = 0, set(parts)
+    size, declared, given = 0, set(parts), []
     for row in rows:
         text = as_text(row.cells.get("part"))
         for_all = text.casefold() == ALL_PARTS and not declared & {text, ALL_PARTS}
@@ -37,10 +37,15 @@ def read_supply(
         size += len(intervals) * (max(len(parts), 1) if for_all else 1)
         within_bound("changes of supply, by part and interval", size, row.place(""))
         _add(supply.setdefault(None if for_all else one.part, {}), one, intervals, row)
+        given.append((for_all, one, intervals))
     return tuple(
-        SupplyException(part, interval, pieces)
-        for part in parts
-        for interval, pieces in sorted((supply.get(None, {}) | supply.get(part, {})).items())
+        dict.fromkeys(
+            SupplyException(part, interval, one.supply)
+            for for_all, one, intervals in given
+            for part in (parts if for_all else declared & {one.part})
+            for interval in intervals
+            if not (for_all and interval in supply.get(part, ()))  # a named part beats 'all'
+        )
     )
 
 

@@ -1,13 +1,14 @@
 """Writes a Problem as a folder or a workbook that `read` turns into the same Problem."""
 
 import json
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import Any
 
 import yaml
 
 from moschedule.files.output import write_file, write_folder
+from moschedule.files.problems.layouts import PART_NOTE
 from moschedule.files.tables.delimited import csv_bytes
 from moschedule.files.tables.grid import Cell, as_text
 from moschedule.files.tables.names import AnyCase
@@ -22,24 +23,35 @@ _FEW = 20
 
 
 def write_problem(
-    problem: Problem, path: Path, force: bool = False, extra: dict[str, Sheet] | None = None
+    problem: Problem,
+    path: Path,
+    force: bool = False,
+    extra: dict[str, Sheet] | None = None,
+    part_notes: Mapping[str, str] | None = None,
 ) -> None:
-    """As a workbook if `path` ends in .xlsx, else as a folder. `extra` tables go beside it."""
+    """As a workbook if `path` ends in .xlsx, else as a folder. `extra` tables go beside it,
+    and `part_notes` beside the parts that they name. Neither is read back.
+    """
     if path.suffix.lower() == ".xlsx":
         write_file(
-            path, workbook_bytes(problem_sheets(problem) | (extra or {})), force, problem.sources
+            path,
+            workbook_bytes(problem_sheets(problem, part_notes) | (extra or {})),
+            force,
+            problem.sources,
         )
     else:
         tables = {
             f"{name}.csv": csv_bytes(sheet.header, sheet.rows)
             for name, sheet in (extra or {}).items()
         }
-        write_folder(path, tables | problem_files(problem), force, problem.sources)
+        write_folder(path, tables | problem_files(problem, part_notes), force, problem.sources)
 
 
-def problem_files(problem: Problem) -> dict[str, bytes]:
+def problem_files(
+    problem: Problem, part_notes: Mapping[str, str] | None = None
+) -> dict[str, bytes]:
     """CSV files by name, and last the problem.yaml that names them."""
-    settings, tables = _contents(problem)
+    settings, tables = _contents(problem, part_notes)
     settings = {name: value for name, value in settings.items() if value is not None}
     files = {}
     for name, sheet in tables.items():
@@ -56,9 +68,11 @@ def problem_files(problem: Problem) -> dict[str, bytes]:
     return files | {"problem.yaml": text.encode()}
 
 
-def problem_sheets(problem: Problem) -> dict[str, Sheet]:
+def problem_sheets(
+    problem: Problem, part_notes: Mapping[str, str] | None = None
+) -> dict[str, Sheet]:
     """Every setting and column is there, with its note, so that the workbook is also a template."""
-    settings, tables = _contents(problem)
+    settings, tables = _contents(problem, part_notes)
     teams = settings["teams"]
     if isinstance(teams, list) and len(teams) == 1 and teams[0][0] in "+-0123456789":
         settings["teams"] = json.dumps(teams, ensure_ascii=False)  # or it would be a count
@@ -71,7 +85,9 @@ def problem_sheets(problem: Problem) -> dict[str, Sheet]:
     }
 
 
-def _contents(problem: Problem) -> tuple[dict[str, Any], dict[str, Sheet]]:
+def _contents(
+    problem: Problem, part_notes: Mapping[str, str] | None
+) -> tuple[dict[str, Any], dict[str, Sheet]]:
     settings, rows = settings_of(problem), rows_of(problem)
     # The teams stand in one place: a few plain names in the setting, and otherwise the table.
     if problem.team_profiles or (isinstance(settings["teams"], list) and len(problem.teams) > _FEW):
@@ -87,6 +103,9 @@ def _contents(problem: Problem) -> tuple[dict[str, Any], dict[str, Sheet]]:
     tables = {}
     for name, table in TABLES.items():
         header = header_of(problem, name)
+        if name == "parts" and part_notes:
+            header.append(PART_NOTE)
+            rows[name] = [row | {PART_NOTE: part_notes.get(row["part"])} for row in rows[name]]
         cells = [[_cell(row.get(key), known.get(key, ())) for key in header] for row in rows[name]]
         tables[name] = Sheet(header, cells, (pieces if name == "bom" else {}) | table.notes)
     return settings, tables

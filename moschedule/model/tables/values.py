@@ -2,6 +2,8 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from functools import cache, partial
 from itertools import groupby
 from typing import TYPE_CHECKING, Any
 
@@ -70,6 +72,7 @@ def settings_of(problem: "Problem") -> Values:
 def rows_of(problem: "Problem", blank_defaults: bool = True) -> dict[str, list[Values]]:
     """By table. Without `blank_defaults`, numbers and flags are there even where they are usual."""
     clock, usual = problem.clock, _usual_costs(problem)
+    shown_time = cache(partial(_shown, clock))  # a date takes long to work out, and many recur
 
     def row(name: str, record: Any, times: Kind | None = None) -> Values:
         table, values = TABLES[name], {}
@@ -78,8 +81,11 @@ def rows_of(problem: "Problem", blank_defaults: bool = True) -> dict[str, list[V
             implied = value == usual.get(column.key, table.defaults[column.key])
             kept = not blank_defaults and column.kind in (*NUMBERS, "flag", "choice")
             if not implied or (kept and column.key not in usual):
-                kind = times if times and column.kind in TIMES else column.kind
-                values[column.name] = _shown(clock, kind, value)
+                values[column.name] = (
+                    shown_time(times or column.kind, value)
+                    if column.kind in TIMES
+                    else _shown(clock, column.kind, value)
+                )
         return values
 
     after, further_links = _split_links(problem.links)
@@ -162,14 +168,14 @@ def _split_links(links: Iterable[Link]) -> tuple[dict[str, list[str]], list[Link
 
 def _supply_runs(problem: "Problem") -> Iterator[tuple[SupplyException, int | None]]:
     """Each run of equal supply, for one part or all: its first interval, and any later last one."""
+    runs = []
+    for _, run in groupby(
+        enumerate(problem.supply), lambda at: (at[1].part, at[1].supply, at[1].interval - at[0])
+    ):
+        first, *later = (one for _, one in run)
+        runs.append((first, later[-1].interval if later else None))
     parts = problem.part_names
-    sharing = Counter((one.interval, one.supply) for one in problem.supply)
-    for_all = len(parts) > 1 and ALL_PARTS not in parts
-    cells = {
-        (ALL_PARTS if for_all and sharing[at, supply] == len(parts) else part, at): supply
-        for part, at, supply in ((one.part, one.interval, one.supply) for one in problem.supply)
-    }
-    numbered = [(part, at - n, cells[part, at], at) for n, (part, at) in enumerate(sorted(cells))]
-    for (part, _, supply), run in groupby(numbered, key=lambda entry: entry[:3]):
-        first, *later = (entry[3] for entry in run)
-        yield SupplyException(part, first, supply), later[-1] if later else None
+    for (first, last), group in groupby(runs, lambda at: (replace(at[0], part=ALL_PARTS), at[1])):
+        alike = list(group)
+        for_all = tuple(one.part for one, _ in alike) == parts
+        yield from [(first, last)] if for_all and parts[1:] and ALL_PARTS not in parts else alike
