@@ -9,6 +9,8 @@ from moschedule.model.demand import demand_of
 from moschedule.model.plan import Plan
 from moschedule.model.problem import Problem
 
+_ROUNDING_ERROR = 1e-10  # as a share of a part's supply: below what objectives are rounded to
+
 
 @dataclass(frozen=True, eq=False)
 class Balance:
@@ -33,7 +35,7 @@ def balance_of(plan: Plan, demand: Floats | None = None) -> Balance:
     count, yard = len(demand), problem.inflow.yard(demand)
     made, delivered = problem.inflow.made(count), problem.inflow.delivered(count)
     frozen = frozen_shortage_of(plan, count)
-    shortage = np.maximum(demand - yard.available - frozen, 0)
+    shortage = shortfall(problem, demand, yard.available + frozen)
     counted = counted_intervals(problem, count)
     proximity = proximity_of(problem, demand, made + delivered, shortage)
     proximity = np.where(counted, proximity, 0.0).round(DECIMALS)
@@ -48,7 +50,13 @@ def frozen_shortage_of(plan: Plan, count: int) -> Floats:
     if not problem.columns.frozen.any():
         return np.zeros((count, len(problem.parts)))
     demand = demand_of(plan.only(problem.columns.frozen), count)
-    return np.maximum(demand - problem.inflow.yard(demand).available, 0)
+    return shortfall(problem, demand, problem.inflow.yard(demand).available)
+
+
+def shortfall(problem: Problem, demand: Floats, available: Floats) -> Floats:
+    """Rounding error is no shortage, though a high price could make it look like one."""
+    missing = demand - available
+    return np.where(missing > _ROUNDING_ERROR * problem.inflow.scale, missing, 0.0)
 
 
 def counted_intervals(problem: Problem, count: int) -> Bools:

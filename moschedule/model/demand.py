@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from moschedule.model.arrays import Floats, Ints
+from moschedule.model.arrays import Bools, Floats, Ints
 from moschedule.model.plan import Plan
 
 
@@ -26,6 +26,39 @@ def demand_by_job(plan: Plan, interval: int, part: int) -> Floats:
     span, intervals, share = overlaps(plan, interval + 1)
     pieces = share * usage.amounts[usage.row[span], part] * (intervals == interval)
     return np.bincount(usage.job[span], pieces, len(plan.start)).astype(np.float64)
+
+
+def demand_by_sample(plan: Plan, jobs: Bools, start: Ints, work: Ints, count: int) -> Floats:
+    """The demand of `jobs` by sample, interval and part, for starts and work by sample and job.
+
+    A span raises the rate of use at its begin and lowers it at its end. Summing those changes is
+    several times quicker than cutting every span at every edge.
+    """
+    from scipy.sparse import csc_array  # slow to import, and only delays need it
+
+    problem, usage, samples = plan.problem, plan.problem.usage, len(start)
+    demand = np.zeros((samples, count, len(problem.parts)))
+    edges, moments = problem.clock.edges(count), np.stack([one.T for one in usage.spans(work)], 1)
+    for alike, worktime in problem.timing.by_worktime(plan.team):
+        spans = np.flatnonzero((alike & jobs)[usage.job])
+        if not spans.size:
+            continue
+        # By span, by its begin and end, and by sample. In its own steps a job never pauses.
+        time = moments[spans]
+        rate = np.array([[1.0], [-1.0]]) / (time[:, 1:] - time[:, :1])
+        time += worktime.before(start).T[usage.job[spans], None]
+        lengths = np.diff(own_edges := worktime.before(edges))
+        interval = np.repeat(np.arange(count), lengths).take(time.astype(np.int64), mode="clip")
+        cell = (interval + np.arange(samples) * count).ravel().astype(np.int32)
+        columns = np.arange(len(spans) + 1, dtype=np.int32) * (2 * samples)
+        amounts = usage.amounts[usage.row[spans]]
+        change, too_early = (
+            csc_array((weight.ravel(), cell, columns), (samples * count, len(spans))) @ amounts
+            for weight in (rate, rate * (time - own_edges[interval]))
+        )
+        demand += change.reshape(demand.shape).cumsum(axis=1) * lengths[:, None]
+        demand -= too_early.reshape(demand.shape)
+    return demand
 
 
 def overlaps(plan: Plan, count: int, work: Ints | None = None) -> tuple[Ints, Ints, Floats]:

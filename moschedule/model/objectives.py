@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
+from moschedule.model.delays import expected_shortage
 from moschedule.model.errors import unknown
 
 if TYPE_CHECKING:
@@ -69,10 +70,19 @@ OBJECTIVES = {
         is_sum=True,
         formula=_bought_in,
     ),
+    "expected_shortage": Objective(
+        "To buy in under delay",
+        "the missing pieces at their prices, on average over a fixed sample of delays",
+        is_sum=True,
+        formula=lambda one: expected_shortage(one.plan),
+        on_request=True,
+    ),
 }
 
 _SHOWN_AS = {
     "finish": "makespan",
+    "expected": "expected_shortage",
+    "delay": "expected_shortage",
     "total": "total_shortage",
     "buy": "total_shortage",
     "shortage": "proximity",

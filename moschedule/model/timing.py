@@ -5,7 +5,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING
 
@@ -43,10 +43,28 @@ class TimedLink:
 
 
 @dataclass(frozen=True)
+class LinkGroup(TimedLink):
+    """Many links of one type and calendar, as arrays."""
+
+    earlier: Steps
+    later: Steps
+    lag: Steps
+
+    def holds(self, start: Ints, end: Ints) -> Bools:
+        """Given the start and end of every job."""
+        moment = (end if self.to_end else start)[self.later]
+        return moment >= self.earliest(start[self.earlier], end[self.earlier])
+
+    def take(self, rows: Ints | Bools) -> "LinkGroup":
+        earlier, later, lag = self.earlier[rows], self.later[rows], self.lag[rows]
+        return LinkGroup(earlier, later, self.from_end, self.to_end, lag, self.worktime)
+
+
+@dataclass(frozen=True)
 class Mode:
     """How one job runs on one team: so many steps of `work`, on the steps of `worktime`."""
 
-    work: int
+    work: Steps
     worktime: Worktime
 
     def end(self, start: Steps) -> Steps:
@@ -100,7 +118,7 @@ class Timing:
         )
         self.links = tuple(sorted(dict.fromkeys(links), key=lambda one: (one.earlier, one.later)))
         self.worktimes = known.worktimes
-        self._link_groups = _stacked(self.links)
+        self.link_groups = _grouped(self.links)
         self._modes: dict[tuple[float, float, int], Mode] = {}
 
     @cached_property
@@ -115,9 +133,9 @@ class Timing:
             self._modes[key] = Mode(int(_steps_of_work(*key[:2])), self.worktimes[key[2]])
         return self._modes[key]
 
-    def work(self, team: Ints) -> Ints:
-        """The steps of work that each job needs on its team."""
-        return _steps_of_work(self.duration, self.speed[team])
+    def work(self, team: Ints, duration: Floats | None = None) -> Ints:
+        """The steps of work that each job needs on its team, if need be for other durations."""
+        return _steps_of_work(self.duration if duration is None else duration, self.speed[team])
 
     def by_worktime(self, team: Ints) -> Iterator[tuple[Bools, Worktime]]:
         """The jobs, in groups that work on the same steps."""
@@ -141,25 +159,22 @@ class Timing:
 
     def broken_links(self, start: Ints, end: Ints) -> list[TimedLink]:
         broken = np.zeros(len(self.links), dtype=np.bool_)
-        for rows, links in self._link_groups:
-            moment = (end if links.to_end else start)[links.later]
-            broken[rows] = moment < links.earliest(start[links.earlier], end[links.earlier])
+        for rows, links in self.link_groups:
+            broken[rows] = ~links.holds(start, end)
         return [self.links[row] for row in np.flatnonzero(broken)]
 
 
-def _stacked(links: Sequence[TimedLink]) -> list[tuple[list[int], TimedLink]]:
-    """The links of each type and calendar as one link of arrays, with their rows in `links`."""
-    groups = defaultdict(list)
+def _grouped(links: Sequence[TimedLink]) -> list[tuple[list[int], LinkGroup]]:
+    """The links of each type and calendar, with their rows in `links`."""
+    rows_by_kind = defaultdict(list)
     for row, link in enumerate(links):
-        groups[link.from_end, link.to_end, link.worktime].append(row)
-    stacked = []
-    for rows in groups.values():
-        arrays: dict[str, Steps] = {
-            name: np.array([getattr(links[row], name) for row in rows])
-            for name in ("earlier", "later", "lag")
-        }
-        stacked.append((rows, replace(links[rows[0]], **arrays)))
-    return stacked
+        rows_by_kind[link.from_end, link.to_end, link.worktime].append(row)
+    table = np.array([(link.earlier, link.later, link.lag) for link in links])
+    groups = []
+    for (from_end, to_end, worktime), rows in rows_by_kind.items():
+        earlier, later, lag = table[rows].T
+        groups.append((rows, LinkGroup(earlier, later, from_end, to_end, lag, worktime)))
+    return groups
 
 
 def _steps_of_work(duration: Steps, speed: Steps) -> Steps:

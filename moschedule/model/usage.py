@@ -32,14 +32,16 @@ class Usage:
     def spans(self, work: Ints) -> tuple[Floats, Floats]:
         """Each span's begin and end, in steps of work from its job's start. They need not be whole.
 
-        `work` is by job. An instant takes the step that holds it, or the job's last.
+        `work` is by job, after any other axes. An instant takes the step that holds it, or else the
+        job's last.
         """
-        steps = work[self.job]
-        begin, end = (edge * (steps / self.usual_work) for edge in (self.begin, self.end))
-        step = np.minimum(np.floor(begin + EPSILON), steps - 1)
-        return np.where(self.instant, step, begin), np.where(
-            self.instant, step + 1, np.minimum(end, steps)
-        )
+        steps = work.take(self.job, axis=-1)
+        stretch = steps / self.usual_work
+        begin, end = self.begin * stretch, np.minimum(self.end * stretch, steps)
+        instants = ..., np.flatnonzero(self.instant)
+        begin[instants] = np.minimum(np.floor(begin[instants] + EPSILON), steps[instants] - 1)
+        end[instants] = begin[instants] + 1
+        return begin, end
 
 
 def usage_of(problem: "Problem") -> Usage:

@@ -71,15 +71,14 @@ class Site:
         away = any(one.team == team and one.start <= step < one.end for one in self.problem.leave)
         return not away and all(self.allows(calendar, step) for calendar in named)
 
-    def steps(self, name, team, start, factor=1):
-        """Those on which the job works. `factor` is for delays."""
+    def steps(self, name, team, start):
+        """Those on which the job works."""
         speed = getattr(self.profiles.get(team), "speed", 1)
         needed = math.ceil(self.jobs[name].duration / speed - 1e-9)
-        needed = needed and max(1, math.floor(needed * factor + 0.5))
         return list(islice((at for at in count(start) if self.can_work(name, team, at)), needed))
 
-    def end(self, name, team, start, factor=1):
-        steps = self.steps(name, team, start, factor)
+    def end(self, name, team, start):
+        steps = self.steps(name, team, start)
         return steps[-1] + 1 if steps else start
 
     def holds(self, link, earlier, later):
@@ -159,10 +158,10 @@ class Site:
         for index, part in enumerate(job.chain):
             yield part, 1, Fraction(index, len(job.chain)), Fraction(index + 1, len(job.chain))
 
-    def demand(self, plan, factors):
+    def demand(self, plan):
         demand = defaultdict(float)
         for name, (team, start) in plan.items():
-            steps = self.steps(name, team, start, factors.get(name, 1))
+            steps = self.steps(name, team, start)
             for part, pieces, begin, end in self.uses(name):
                 first, last = begin * len(steps), end * len(steps)
                 for index, step in enumerate(steps):
@@ -235,14 +234,14 @@ class Site:
                 return sum(part.weight * abs(gap) for part, _, gap, _ in rows) / usual
         return sum(abs(used / sum(x) - scale / sum(scales)) for _, used, _, scale in rows) / 2
 
-    def score(self, plan, factors=None):
+    def score(self, plan):
         """The objectives, and the tables of the balance by (interval, part)."""
-        factors, parts = factors or {}, self.problem.parts
-        ends = {name: self.end(name, *place, factors.get(name, 1)) for name, place in plan.items()}
+        parts = self.problem.parts
+        ends = {name: self.end(name, *place) for name, place in plan.items()}
         last = max(ends.values(), default=0)
         intervals = self.interval(last - 1) + 1 if last else 0
-        demand = self.demand(plan, factors)
-        begun = self.demand({name: plan[name] for name in plan if name in self.frozen}, factors)
+        demand = self.demand(plan)
+        begun = self.demand({name: plan[name] for name in plan if name in self.frozen})
         (missing, stock), (past, _) = self.yard(demand, intervals), self.yard(begun, intervals)
         shortage = {cell: missing[cell] - past[cell] for cell in missing}
         counted = list(filter(self.counts, range(intervals)))

@@ -1,0 +1,192 @@
+"""A plan's chances when its jobs take longer or shorter than planned."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from numbers import Integral, Real
+from statistics import NormalDist
+
+import numpy as np
+import pandas as pd
+
+from moschedule.model.arrays import DECIMALS, NEVER, Floats
+from moschedule.model.delays import MOST_SHARE, Delays, Outcomes, outcomes
+from moschedule.model.errors import InputError
+from moschedule.model.evaluation import evaluate
+from moschedule.model.plan import Plan
+from moschedule.model.play_out import PlayOut
+from moschedule.model.problem import Problem, require_problem
+from moschedule.model.wording import percent_advice
+
+SAMPLES = 1000  # chances are then good to about three points either way
+_MOST_SAMPLES = 1_000_000
+_DRAWS_AT_ONCE = 1_000_000  # durations; this bounds the memory
+_MOST_SUSPECTS = 200  # jobs that are delayed one at a time, each at the price of a sample
+_BAD_LUCK = NormalDist().inv_cdf(0.9)  # a job is this late or later one time in ten
+
+
+@dataclass(frozen=True, eq=False)
+class Stress:
+    """What `stress` found.
+
+    `proximity`, `total_shortage` and `makespan` each have `mean`, `p50` and `p90`. `deadlines` is
+    the chance of meeting each, by job. `intervals` has `interval, chance, part, shortage` for those
+    that ever run short, the likeliest first: the part that lacks most, and its mean shortage.
+    """
+
+    plan: Plan
+    samples: int
+    chance_of_shortage: float
+    proximity: dict[str, float]
+    total_shortage: dict[str, float]
+    makespan: dict[str, float]
+    deadlines: dict[str, float]
+    intervals: pd.DataFrame = field(repr=False)
+    _suspicion: Floats = field(repr=False)
+
+    @cached_property
+    def jobs(self) -> pd.DataFrame:
+        """The jobs whose delay matters, the worst first: `job, delay, deadlines, total_shortage,
+        makespan`. The last three are what it adds to missed deadlines and to those objectives, if
+        that job alone takes `delay` longer, as it does one time in ten.
+        """
+        return _one_at_a_time(self.plan, self._suspicion)
+
+
+def stress(
+    problem: Problem,
+    plan: Plan | None = None,
+    *,
+    spread: float | None = None,
+    overrun: float | None = None,
+    samples: int = SAMPLES,
+    seed: int = 0,
+) -> Stress:
+    """Play a plan, by default the baseline, out under random delays.
+
+    `spread` and `overrun` are shares, such as 0.1. They replace the problem's settings, but not a
+    job's own. All plans of a problem meet the same delays for the same `seed`.
+    """
+    require_problem(problem, "stress")
+    _require_whole("samples", samples, 1, _MOST_SAMPLES)
+    _require_whole("the seed", seed, 0, 2**64)
+    if spread is not None:
+        problem = replace(problem, spread=_share("a spread", spread))
+    if overrun is not None:
+        problem = replace(problem, overrun=_share("an overrun", overrun))
+    tally = _Tally(evaluate(problem, plan).plan)
+    for batch in _random_outcomes(tally.plan, samples, seed):
+        tally.add(batch)
+    return tally.summary()
+
+
+def _require_whole(what: str, value: object, least: int, most: int) -> None:
+    if not isinstance(value, Integral) or not least <= int(value) <= most:
+        raise InputError(f"{what} must be a whole number from {least} to {most:,}, not {value!r}")
+
+
+def _share(what: str, value: object) -> float:
+    if not isinstance(value, Real) or not float(value) >= 0:
+        raise InputError(f"{what} must be a share of 0 or more, such as 0.1, not {value!r}")
+    if float(value) > MOST_SHARE:
+        raise InputError(f"{percent_advice(what, float(value))}. The most is {MOST_SHARE:.0%}")
+    return float(value)
+
+
+def _random_outcomes(plan: Plan, samples: int, seed: int) -> Iterator[Outcomes]:
+    delays, play_out, jobs = Delays.of(plan.problem), PlayOut(plan), len(plan.start)
+    random, size = np.random.default_rng(seed), max(_DRAWS_AT_ONCE // jobs, 1)
+    for done in range(0, samples, size):
+        normal = random.standard_normal((min(size, samples - done), jobs))
+        yield from outcomes(play_out, delays.durations(normal))
+
+
+class _Tally:
+    """Keeps a row of scores for each sample, and only sums of the larger tables."""
+
+    def __init__(self, plan: Plan) -> None:
+        self.plan, jobs = plan, len(plan.start)
+        self.scores: list[Floats] = []
+        self.met, self.short_samples = np.zeros(jobs), 0
+        self.short, self.shortage = np.zeros(0), np.zeros((0, len(plan.problem.parts)))
+        self.work, self.work_by_harm = np.zeros(jobs), np.zeros((jobs, 3))
+
+    def add(self, batch: Outcomes) -> None:
+        harm, short = _harm(batch), batch.shortage.sum(axis=2) > 0
+        self.scores.append(np.column_stack([harm, batch.proximity]))
+        self.met += (batch.end <= self.plan.problem.columns.deadline).sum(axis=0)
+        self.short_samples += int(np.count_nonzero(short.sum(axis=1)))
+        self.short = _added(self.short, short.sum(axis=0))
+        self.shortage = _added(self.shortage, batch.shortage.sum(axis=0))
+        self.work += batch.work.sum(axis=0)
+        self.work_by_harm += batch.work.T @ harm
+
+    def summary(self) -> Stress:
+        problem, scores = self.plan.problem, np.concatenate(self.scores)
+        samples, harm = len(scores), scores[:, :3]
+        bound = np.flatnonzero(self.plan.placed & (problem.columns.deadline != NEVER))
+        covariance = self.work_by_harm - np.outer(self.work, harm.mean(axis=0))
+        return Stress(
+            self.plan,
+            samples,
+            chance_of_shortage=self.short_samples / samples,
+            proximity=_figures(scores[:, 3]),
+            total_shortage=_figures(scores[:, 1]),
+            makespan=_figures(scores[:, 2]),
+            deadlines={problem.job_names[job]: float(self.met[job] / samples) for job in bound},
+            intervals=self._intervals(samples),
+            _suspicion=(covariance / np.maximum(harm.std(axis=0), 10.0**-DECIMALS)).max(axis=1),
+        )
+
+    def _intervals(self, samples: int) -> pd.DataFrame:
+        problem = self.plan.problem
+        shares = self.shortage * problem.inflow.weight / problem.inflow.scale
+        at_risk = sorted(
+            np.flatnonzero(self.short).tolist(), key=lambda at: (-self.short[at], -shares[at].max())
+        )
+        parts = (int(shares[at].argmax()) for at in at_risk)
+        rows = [
+            (at + 1, self.short[at], problem.part_names[part], self.shortage[at, part])
+            for at, part in zip(at_risk, parts, strict=True)
+        ]
+        table = pd.DataFrame(rows, columns=["interval", "chance", "part", "shortage"])
+        return table.assign(chance=table["chance"] / samples, shortage=table["shortage"] / samples)
+
+
+def _harm(batch: Outcomes) -> Floats:
+    """By sample: missed deadlines, `total_shortage` and `makespan`."""
+    problem = batch.plan.problem
+    missed = (batch.end > problem.columns.deadline).sum(axis=1)
+    return np.column_stack([missed, batch.total_shortage, batch.makespan * problem.clock.step])
+
+
+def _added(first: Floats, second: Floats) -> Floats:
+    """Tables by interval, of which some samples have more."""
+    shorter, longer = sorted((first, second), key=len)
+    total = longer.astype(np.float64)
+    total[: len(shorter)] += shorter
+    return total
+
+
+def _figures(values: Floats) -> dict[str, float]:
+    # A percentile is the value of a real sample, so that a finish is a whole day.
+    p50, p90 = np.quantile(values, [0.5, 0.9], method="inverted_cdf")
+    figures = {"mean": p50 + (values - p50).mean(), "p50": p50, "p90": p90}
+    return {name: round(float(value), DECIMALS) for name, value in figures.items()}
+
+
+def _one_at_a_time(plan: Plan, suspicion: Floats) -> pd.DataFrame:
+    problem, delays = plan.problem, Delays.of(plan.problem)
+    unlucky = delays.durations(np.full(len(plan.start), _BAD_LUCK))
+    delay = unlucky - delays.duration
+    suspects = np.lexsort((-delay, -suspicion.round(3)))
+    suspects = suspects[(plan.placed & (delay > 0))[suspects]][:_MOST_SUSPECTS]
+    durations = np.tile(delays.duration, (len(suspects) + 1, 1))  # the last row is as planned
+    durations[np.arange(len(suspects)), suspects] = unlucky[suspects]
+    harm = np.concatenate([_harm(batch) for batch in outcomes(PlayOut(plan), durations)])
+    kinds = ["deadlines", "total_shortage", "makespan"]
+    table = pd.DataFrame(np.round(harm[:-1] - harm[-1], 6), columns=kinds)
+    table.insert(0, "job", [problem.job_names[job] for job in suspects])
+    table.insert(1, "delay", np.round(delay[suspects] * problem.clock.step, DECIMALS))
+    table = table[(table[kinds] > 0).any(axis=1)].astype({"deadlines": int})
+    return table.sort_values(kinds, ascending=False, ignore_index=True)
