@@ -3,8 +3,11 @@
 Commands import what they need when they run, so that `--help` and `check` start quickly.
 """
 
+import errno
+import os
 import sys
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import Annotated
 
 import typer
@@ -59,14 +62,25 @@ def _program(
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
-    """Exits with 0 when done, 1 when no plan will do, and 2 on bad input."""
-    from moschedule.model.errors import InputError, NoPlanError
-
+    """Exits with 0 when done, 1 when no plan will do, and 2 on bad input or a full disk."""
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(
                 errors="backslashreplace"
             )  # a legacy console must not crash on a name
+    try:
+        try:
+            _run(arguments)
+        finally:
+            if sys.stdout:
+                sys.stdout.flush()  # here, where a failure can still be reported
+    except OSError as error:
+        _give_up(error)
+
+
+def _run(arguments: Sequence[str] | None) -> None:
+    from moschedule.model.errors import InputError, NoPlanError
+
     try:
         app(arguments, prog_name="moschedule")
     except InputError as error:
@@ -81,3 +95,20 @@ def main(arguments: Sequence[str] | None = None) -> None:
             "error: out of memory; try fewer --workers, longer intervals, or grouping the parts"
         )
         sys.exit(2)
+
+
+def _give_up(error: OSError) -> None:
+    """Such as on a full disk behind standard output. A reader that has left needs no message."""
+    if not isinstance(error, BrokenPipeError):
+        place = f"{error.filename}: " if error.filename else ""
+        unwritten = not place and error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+        with suppress(OSError):
+            what = "the output cannot be written: " if unwritten else place
+            complain(f"error: {what}{error.strerror or error}")
+    for stream in filter(None, (sys.stdout, sys.stderr)):
+        try:
+            stream.flush()
+        except OSError:  # Python would try again as it exits, and print a traceback
+            with suppress(OSError):
+                os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+    sys.exit(1 if isinstance(error, BrokenPipeError) else 2)

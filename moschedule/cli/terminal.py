@@ -3,6 +3,7 @@
 import json
 import re
 import shlex
+import sys
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
@@ -54,7 +55,11 @@ def say_table(
 
 
 def quoted(path: object) -> str:
-    return shlex.quote(str(path))
+    """As a shell takes it. Windows' `cmd` would keep single quotes as part of the name."""
+    text = str(path)
+    if sys.platform == "win32":
+        return text if re.fullmatch(r"[\w.:/\\-]+", text) else f'"{text}"'
+    return shlex.quote(text)
 
 
 @contextmanager
@@ -81,6 +86,8 @@ def progress_bar(title: str) -> Iterator[Callable[[Any], None]]:
                     soft_wrap=True,
                     highlight=False,
                 )
+            if notice := getattr(progress, "notice", ""):
+                console.print(_plain(notice, "yellow"), soft_wrap=True)
             bar.update(
                 task,
                 completed=progress.share,
