@@ -1,79 +1,37 @@
 """Reads an experiment's configuration into its runs: problems x scenarios x variants x seeds."""
 
-import hashlib
-import json
-import re
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from functools import cached_property
+from itertools import chain, product
 from pathlib import Path
 from typing import Any
 
-from moschedule.experiment.scenarios import with_scenario
+from moschedule.experiment.cases import AS_IS, Case, Run
+from moschedule.experiment.code import Code, objects_of
+from moschedule.experiment.scenarios import idle_changes, with_scenario
 from moschedule.files.bounds import within_bound
+from moschedule.files.configuration import (
+    Entry,
+    Schema,
+    entries_of,
+    named_entries,
+    names_code,
+    overridden,
+    read_configuration,
+    typed_settings,
+)
 from moschedule.files.problems.reading import read
 from moschedule.files.problems.source import file_in, name_of
-from moschedule.files.problems.writing import problem_files
 from moschedule.files.tables.findings import Findings
 from moschedule.files.tables.rows import Row, Style, split_list
 from moschedule.model.errors import Finding, InputError
 from moschedule.model.limits import numeric_limits
 from moschedule.model.problem import Problem
-from moschedule.search.configuration import (
-    entries_of,
-    named_entries,
-    overridden,
-    read_configuration,
-    typed_settings,
-)
-from moschedule.search.settings import settings_from
+from moschedule.search.settings import Settings, settings_from
 
 _KEYS = ("problems", "seeds", "variants", "scenarios")
-Entry = tuple[Any, Finding]
-
-
-@dataclass(frozen=True, eq=False)
-class Case:
-    """One problem under one scenario. Its runs share a reference front."""
-
-    name: str
-    scenario: str
-    problem: Problem
-
-    @cached_property
-    def digest(self) -> str:
-        return hashlib.sha256(b"\0".join(problem_files(self.problem).values())).hexdigest()
-
-
-@dataclass(frozen=True, eq=False)
-class Run:
-    case: Case
-    variant: str
-    settings: dict[str, Any]  # for `solve`, with the seed
-
-    @property
-    def folder(self) -> Path:
-        names = map(_folder_name, (self.case.name, self.case.scenario, self.variant))
-        return Path("runs", *names, f"seed-{self.settings['seed']}")
-
-    @property
-    def objectives(self) -> tuple[str, ...]:
-        return tuple(self.settings.get("objectives") or self.case.problem.objectives)
-
-    @cached_property
-    def fingerprint(self) -> str:
-        """Changes exactly when the problem or a setting that affects the result does.
-
-        Defaults are left out, so writing one down changes nothing, nor does a later new setting.
-        """
-        settings = settings_from(self.settings).model_dump(exclude_defaults=True)
-        if self.objectives == self.case.problem.objectives:
-            settings.pop("objectives", None)
-        if "seconds" not in settings:
-            del settings["workers"]
-        text = json.dumps([self.case.digest, settings], sort_keys=True, default=str)
-        return hashlib.sha256(text.encode()).hexdigest()
+_SCHEMA = Schema(Settings.model_fields, settings_from)
 
 
 @dataclass(frozen=True)
@@ -99,18 +57,19 @@ def read_grid(path: Path) -> Grid:
     problems = _problems(*sections["problems"], path.parent, findings)
     scenarios = {
         name: entries_of(*entry, findings)
-        for name, entry in _named(sections["scenarios"], "as-is", findings).items()
+        for name, entry in _named(sections["scenarios"], AS_IS, findings).items()
     }
     within_bound(
         "runs in an experiment",
         len(problems) * len(scenarios) * len(variants) * len(seeds),
         nowhere[1],
     )
-    cases = [
-        Case(name, scenario, with_scenario(problem, changes, findings))
-        for name, problem in problems.items()
-        for scenario, changes in scenarios.items()
-    ]
+    cases = []
+    for (name, problem), (scenario, changes) in product(problems.items(), scenarios.items()):
+        changed = with_scenario(problem, changes, findings)
+        chosen = (variant.get("objectives") or changed.objectives for variant in variants.values())
+        cases.append(Case(name, scenario, changed, tuple(dict.fromkeys(chain(*chosen)))))
+        findings.warnings += idle_changes(cases[-1], changes)
     for name, problem in problems.items():
         for variant, settings in variants.items():
             try:
@@ -120,14 +79,19 @@ def read_grid(path: Path) -> Grid:
     findings.errors = list(dict.fromkeys(findings.errors))
     findings.raise_errors()
     runs = [
-        Run(case, variant, {"workers": 1, **settings, "seed": seed})
+        _run(case, variant, {"workers": 1, **settings, "seed": seed})
         for seed in seeds  # seeds outermost, so that an unfinished grid is still an even one
         for case in cases
         for variant, settings in variants.items()
     ]
-    inputs = (path, *(source for problem in problems.values() for source in problem.sources))
-    doubts = (warning for problem in problems.values() for warning in problem.warnings)
-    return Grid(runs, workers, inputs, (*findings.warnings, *doubts))
+    inputs = (path, *(source for case in cases for source in case.problem.sources))
+    doubts = (*findings.warnings, *(warning for case in cases for warning in case.problem.warnings))
+    return Grid(runs, workers, tuple(dict.fromkeys(inputs)), tuple(dict.fromkeys(doubts)))
+
+
+def _run(case: Case, variant: str, settings: dict[str, Any]) -> Run:
+    code = {key: value for key, value in settings.items() if isinstance(value, Code)}
+    return Run(case, variant, {key: settings[key] for key in settings if key not in code}, code)
 
 
 def _settings(
@@ -139,7 +103,25 @@ def _settings(
                 entries["seed"][1], message="an experiment has 'seeds', at the top, and no 'seed'"
             )
         )
-    return typed_settings(entries, findings, also_known)
+    plain = {key: entry for key, entry in entries.items() if not names_code(key, entry[0])}
+    settings = typed_settings(plain, _SCHEMA, findings, also_known)
+    for key, (cell, place) in entries.items():
+        if key not in plain:
+            with findings.gathering():
+                settings[key] = _tried(key, Code.named(cell, replace(place, message=f"{key}: ")))
+    return settings
+
+
+def _tried(key: str, code: Code) -> Code:
+    """Here once, so that a slip stops the experiment rather than fails each of its runs."""
+    with objects_of({key: code}) as objects:
+        if objects[key] is None:
+            raise code.fault("gives None; a function must return the object")
+        try:
+            settings_from(objects)
+        except InputError as error:
+            raise code.fault(f"does not fit: {error}") from None
+    return code
 
 
 def _named(section: Entry, usual: str, findings: Findings) -> dict[str, Entry]:
@@ -193,13 +175,3 @@ def _refuse_alike(names: Iterable[str], place: Finding, findings: Findings) -> N
                     message=f"two entries are called '{name}'; name them apart, as 'name: ...'",
                 )
             )
-
-
-def _folder_name(name: str) -> str:
-    """Any name as one safe folder name, different for different names."""
-    safe = re.sub(r"[^A-Za-z0-9_-]+", "-", name)[:40]
-    return (
-        safe
-        if name and safe == name
-        else f"{safe.strip('-')}-{hashlib.sha256(name.encode(errors='replace')).hexdigest()[:8]}"
-    )

@@ -1,37 +1,26 @@
-"""Carries out one run, and keeps what came of it. A worker needs no disk: it returns the files."""
+"""Keeps what came of each run, and finds it again."""
 
 import json
-import shutil
-from dataclasses import dataclass, field
+from collections.abc import Collection
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from moschedule import __version__
-from moschedule.experiment.grid import Run
-from moschedule.files.output import write_folder
-from moschedule.files.runs import ENTRIES, read_record, run_files
+from moschedule.experiment.cases import Run
+from moschedule.experiment.tasks import Delivery, scores_of
+from moschedule.files.journal import settle
+from moschedule.files.runs import load, replace_run
+from moschedule.files.runs.record import read_record
+from moschedule.files.runs.scores import differ
 from moschedule.files.versions import refuse_newer
 from moschedule.model.arrays import Floats
-from moschedule.model.errors import Finding, InputError, NoPlanError
-from moschedule.model.objectives import OBJECTIVES
-from moschedule.model.problem import Problem
+from moschedule.model.errors import Finding, InputError
 from moschedule.model.result import Effort
 
-FORMAT = 1
+FORMAT = 2
 _MARK = "outcome.json"
-
-
-@dataclass(frozen=True)
-class Delivery:
-    """What a worker sends back. The status is done, no plan, or failed."""
-
-    status: str
-    reason: str = ""
-    values: list[list[float]] = field(default_factory=list)  # all six objectives of each plan
-    files: dict[str, bytes] = field(default_factory=dict)
-    version: str = __version__  # the worker's
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,59 +28,34 @@ class Outcome:
     run: Run
     status: str
     reason: str
-    values: Floats
+    scores: list[dict[str, float]]  # of each plan, by objective
     effort: Effort
     version: str
 
-    def front(self, objectives: tuple[str, ...]) -> Floats:
-        return self.values[:, [list(OBJECTIVES).index(name) for name in objectives]]
-
-
-def carry_out(problem: Problem, settings: dict[str, Any]) -> Delivery:
-    from moschedule.search.solving import solve
-
-    try:
-        result = solve(problem, **settings)
-        if result.effort.stopped == "interrupted":
-            raise KeyboardInterrupt  # half a run must not pass for a finished one
-        values = [[float(scores[name]) for name in OBJECTIVES] for scores in result.values]
-        return Delivery("done", values=values, files=run_files(result))
-    except NoPlanError as error:
-        return Delivery("no plan", " ".join(str(error).split()))
-    except Exception as error:  # one run's failure must not end the others
-        return failure(error)
-
-
-def failure(error: BaseException) -> Delivery:
-    return Delivery("failed", f"{type(error).__name__}: {error}")
+    def front(self, objectives: Collection[str]) -> Floats:
+        values = [[plan[name] for name in objectives] for plan in self.scores]
+        return np.array(values, dtype=float).reshape(-1, len(objectives))
 
 
 def store(out: Path, run: Run, delivery: Delivery) -> None:
-    folder = out / run.folder
+    names = list(delivery.scores[0]) if delivery.scores else []
     record = {
         "format": FORMAT,
         "fingerprint": run.fingerprint,
         "status": delivery.status,
         "reason": delivery.reason,
         "version": delivery.version,
-        "objectives": list(OBJECTIVES),
-        "values": delivery.values,
+        "objectives": names,
+        "values": [[plan[name] for name in names] for plan in delivery.scores],
     }
-    write_folder(
-        folder,
-        delivery.files | {_MARK: json.dumps(record, separators=(",", ":")).encode()},
-        force=True,
-    )
-    # Whatever else a run has here is from before its problem or settings changed.
-    for entry in set(ENTRIES) - {Path(name).parts[0] for name in delivery.files}:
-        if (folder / entry).is_dir():
-            shutil.rmtree(folder / entry)
-        (folder / entry).unlink(missing_ok=True)
+    mark = json.dumps(record, separators=(",", ":")).encode()
+    replace_run(out / run.folder, delivery.files | {_MARK: mark}, force=True)
 
 
 def stored(out: Path, run: Run) -> Outcome | None:
-    """The run's outcome, if it is there, whole, and from today's problem and settings."""
+    """The run's outcome, if it is there, whole, and from today's problem, settings and rules."""
     folder = out / run.folder
+    settle(folder)
     try:
         record = json.loads((folder / _MARK).read_bytes())
         version = record["format"]
@@ -99,20 +63,30 @@ def stored(out: Path, run: Run) -> Outcome | None:
         return None
     refuse_newer(version, FORMAT, Finding("", str(folder / _MARK)))
     try:
-        done = record["status"] == "done"
-        lost = done and not all(
-            (folder / name).exists() for name in ("front.csv", "plans.csv", "problem")
-        )
-        if record["fingerprint"] != run.fingerprint or lost:
+        if record["fingerprint"] != (run.format_1_fingerprint if version == 1 else run.fingerprint):
             return None
-        values = np.array(record["values"], dtype=float).reshape(-1, len(OBJECTIVES))
+        done = record["status"] == "done"
+        scores = _scores(folder, run, record) if done else []
+        if done and not scores:
+            return None
+        effort = read_record(folder).effort if done else Effort()
         return Outcome(
-            run,
-            record["status"],
-            record["reason"],
-            values,
-            read_record(folder)[1] if done else Effort(),
-            str(record["version"]),
+            run, record["status"], record["reason"], scores, effort, str(record["version"])
         )
-    except (InputError, ValueError, KeyError, TypeError):
+    except (InputError, ValueError, KeyError, TypeError, IndexError):
         return None
+
+
+def _scores(folder: Path, run: Run, record: dict[str, Any]) -> list[dict[str, float]]:
+    """Empty where the run must be done again."""
+    if not all((folder / name).exists() for name in ("front.csv", "plans.csv", "problem")):
+        return []
+    scores = [
+        dict(zip(record["objectives"], map(float, row), strict=True)) for row in record["values"]
+    ]
+    # Format 1 counted stock that frozen jobs had already used.
+    in_doubt = record["format"] == 1 and run.case.problem.columns.frozen.any()
+    if not in_doubt and scores[0].keys() >= set(run.case.objectives):
+        return scores
+    fresh = scores_of(load(folder), run.case.objectives)
+    return [] if any(differ(*pair) for pair in zip(scores, fresh, strict=True)) else fresh

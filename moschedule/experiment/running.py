@@ -10,14 +10,18 @@ from pathlib import Path
 import pandas as pd
 
 from moschedule import __version__
-from moschedule.experiment.grid import Case, read_grid
+from moschedule.experiment.cases import Case
+from moschedule.experiment.cluster import on_cluster
+from moschedule.experiment.grid import read_grid
 from moschedule.experiment.outcomes import FORMAT, Outcome, store, stored
 from moschedule.experiment.page import experiment_html
 from moschedule.experiment.scoring import Contest
 from moschedule.experiment.statistics import comparisons_of, summary_of
-from moschedule.experiment.workers import on_cluster, on_this_machine
+from moschedule.experiment.workers import on_this_machine
 from moschedule.files.handout import sheet_of
+from moschedule.files.journal import settle
 from moschedule.files.output import check_target, check_writable, write_file, write_folder
+from moschedule.files.problems.source import name_of
 from moschedule.files.tables.delimited import csv_bytes
 from moschedule.files.versions import refuse_newer
 from moschedule.model.errors import Finding, InputError, listed
@@ -25,6 +29,13 @@ from moschedule.search.budget import Progress, available_cores
 
 _TABLES = ("runs", "summary", "comparisons", "scenarios", "convergence", "reference")
 _MARK = "experiment.json"
+
+
+@dataclass(frozen=True)
+class Notice(Progress):
+    """Progress with something to tell the user at once."""
+
+    notice: str = ""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -68,21 +79,23 @@ def run_experiment(
     missing = [
         run for run, outcome in outcomes.items() if outcome is None or outcome.status == "failed"
     ]
-    reused = len(outcomes) - len(missing)
+    total = len(outcomes)
+    done = reused = total - len(missing)
     if missing:
         if not scheduler:
             _compile_once(report)
         deliveries = (
-            on_cluster(missing, scheduler)
+            on_cluster(missing, scheduler, lambda text: report(Notice(done / total, notice=text)))
             if scheduler
             else on_this_machine(missing, workers or grid.workers or available_cores())
         )
-        report(Progress(reused / len(outcomes)))
+        report(Progress(done / total))
         with closing(deliveries):
-            for done, (run, delivery) in enumerate(deliveries, reused + 1):
+            for run, delivery in deliveries:
                 store(folder, run, delivery)
                 outcomes[run] = stored(folder, run)
-                report(Progress(done / len(outcomes)))
+                done += 1
+                report(Progress(done / total))
 
     by_case: dict[Case, list[Outcome]] = {}
     for run, outcome in outcomes.items():
@@ -95,11 +108,8 @@ def run_experiment(
     tables = _tables(contests)
     sheets = {name: sheet_of(table) for name, table in tables.items()}
     files = {f"{name}.csv": csv_bytes(sheet.header, sheet.rows) for name, sheet in sheets.items()}
-    write_folder(
-        folder,
-        files | {"report.html": experiment_html(Path(config).stem, contests, tables).encode()},
-        force=True,
-    )
+    page = experiment_html(name_of(Path(config)), contests, tables)
+    write_folder(folder, files | {"report.html": page.encode(errors="replace")}, force=True)
     return Experiment(
         folder, **tables, reused=reused, warnings=(*grid.warnings, *_doubts(contests, folder))
     )
@@ -120,6 +130,7 @@ def _doubts(contests: list[Contest], folder: Path) -> Iterator[Finding]:
 
 def _claim(folder: Path, force: bool, inputs: tuple[Path, ...]) -> None:
     """An experiment writes freely only in a folder that is marked as one's."""
+    settle(folder)
     check_writable(folder)
     mark = folder / _MARK
     try:
@@ -130,7 +141,7 @@ def _claim(folder: Path, force: bool, inputs: tuple[Path, ...]) -> None:
     ours = version is not None
     for name in (_MARK, "runs", "report.html", *(f"{table}.csv" for table in _TABLES)):
         check_target(folder / name, force or ours, inputs)
-    if not ours:
+    if version != FORMAT:
         write_file(mark, json.dumps({"experiment_format": FORMAT}).encode(), force=True)
 
 

@@ -1,30 +1,34 @@
-"""What-ifs: a problem with more supply, other buffers, more teams or another measure."""
+"""What-ifs: a problem with more supply, other buffers, more teams, or another plan or measure."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from itertools import count, islice
-from typing import Any
+from pathlib import Path
 
+from moschedule.experiment.cases import Case
 from moschedule.files.bounds import within_bound
+from moschedule.files.configuration import Entry
+from moschedule.files.plans import replan
 from moschedule.files.problems.settings import read_tolerance
+from moschedule.files.problems.source import file_in
 from moschedule.files.tables.findings import Findings
 from moschedule.files.tables.grid import as_text
 from moschedule.files.tables.rows import Row, Style, split_list
-from moschedule.model.errors import Finding, unknown
+from moschedule.model.errors import Finding, InputError, unknown
 from moschedule.model.problem import MEASURES, Problem
 
-KEYS = ("supply_scale", "buffers", "extra_teams", "proximity", "tolerance")
+KEYS = ("supply_scale", "buffers", "extra_teams", "proximity", "tolerance", "baseline", "freeze")
 
 
-def with_scenario(
-    problem: Problem, entries: Mapping[str, tuple[Any, Finding]], findings: Findings
-) -> Problem:
+def with_scenario(problem: Problem, entries: Mapping[str, Entry], findings: Findings) -> Problem:
+    """Only what the factory makes is scaled: stock and deliveries are counts of real pieces."""
     for key, (_, place) in entries.items():
         if key not in KEYS:
             findings.error(replace(place, message=unknown("scenario setting", key, KEYS)))
     cells = {key: cell for key, (cell, _) in entries.items()}
     row = Row(cells, lambda key: replace(entries[key][1], message=f"{key}: "), findings, Style())
     scales, buffers = _by_part(problem, row, "supply_scale"), _by_part(problem, row, "buffers")
+    extra = _extra_teams(problem, row)
     changed = replace(
         problem,
         parts=tuple(
@@ -39,19 +43,58 @@ def with_scenario(
             replace(entry, supply=entry.supply * scales.get(entry.part, 1))
             for entry in problem.supply
         ),
-        teams=(*problem.teams, *_extra_teams(problem, row)),
+        teams=(*problem.teams, *extra) if problem.teams else (),  # one would make every job need it
         proximity=row.choice("proximity", MEASURES) or problem.proximity,
         tolerance=read_tolerance(row) if "tolerance" in cells else problem.tolerance,
     )
-    idle = {
-        "supply_scale": "it has no parts" if not problem.parts else "",
-        "buffers": "only 'overload' counts stock" if changed.proximity != "overload" else "",
-        "extra_teams": "each job lists its teams" if all(job.teams for job in problem.jobs) else "",
-    }
-    for key, reason in idle.items():
-        if reason and key in cells:
-            row.warn(key, f"has no effect on '{problem.name}', as {reason}")
-    return changed
+    return _replanned(changed, row)
+
+
+def idle_changes(case: Case, entries: Mapping[str, Entry]) -> Iterator[Finding]:
+    """A warning for each of a scenario's settings that cannot change the result."""
+    problem, columns = case.problem, case.problem.columns
+    scaled = entries.get("supply_scale", (None,))[0]
+    made = {part.name for part in problem.parts if part.supply}
+    made |= {row.part for row in problem.supply if row.supply}
+    counts_stock = problem.proximity == "overload" or any(
+        name.endswith("_shortage") for name in case.objectives
+    )
+    free = columns.needs_team & ~columns.frozen & [not teams for teams in columns.teams]
+    reasons = (
+        ("supply_scale", not problem.parts, "it has no parts"),
+        (
+            "supply_scale",
+            problem.parts and made.isdisjoint(scaled if isinstance(scaled, Mapping) else made),
+            "the factory makes none, and stock and deliveries are never scaled",
+        ),
+        ("buffers", not counts_stock, "only 'overload' and the shortage objectives count stock"),
+        ("extra_teams", not columns.needs_team.any(), "no job needs a team"),
+        (
+            "extra_teams",
+            columns.needs_team.any() and not free.any(),
+            "each job lists its teams, or has begun",
+        ),
+    )
+    for key, holds, reason in reasons:
+        if holds and key in entries:
+            message = f"{key}: has no effect on '{problem.name}', as {reason}"
+            yield replace(entries[key][1], message=message)
+
+
+def _replanned(problem: Problem, row: Row) -> Problem:
+    """After the other changes, since a baseline may use the extra teams."""
+    for key in ("freeze", "baseline"):
+        value = row.parsed(key, as_text)
+        try:
+            if value is not None and key == "freeze":
+                problem = replan(problem, freeze=value)
+            elif value is not None:
+                folder = Path(row.place(key).file or "").parent
+                problem = replan(problem, baseline=file_in(folder, value))
+        except InputError as error:
+            for finding in error.findings:
+                row.error(key, f"{str(finding).removeprefix('freeze: ')} (for '{problem.name}')")
+    return problem
 
 
 def _by_part(problem: Problem, row: Row, key: str) -> dict[str, float]:

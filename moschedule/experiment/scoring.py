@@ -1,18 +1,21 @@
 """Measures each run against the one reference front of its problem and scenario."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
+import moocore
 import numpy as np
 
 from moschedule.decision.indicators import Yardstick
-from moschedule.experiment.grid import Case
+from moschedule.experiment.cases import Case
 from moschedule.experiment.outcomes import Outcome
 from moschedule.model.arrays import EPSILON, Floats
 from moschedule.model.evaluation import evaluate
 from moschedule.model.objectives import OBJECTIVES
-from moschedule.search.archive import nondominated
+
+_MAIN = ("makespan", "proximity", "cost")
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,17 +25,18 @@ class Contest:
     case: Case
     outcomes: list[Outcome]
 
-    @cached_property
+    @property
     def objectives(self) -> tuple[str, ...]:
-        """Where variants minimise different objectives, they are judged on all of them."""
-        return tuple(
-            dict.fromkeys(name for outcome in self.outcomes for name in outcome.run.objectives)
-        )
+        return self.case.objectives
 
     @cached_property
     def yardstick(self) -> Yardstick | None:
-        points = np.concatenate([outcome.front(self.objectives) for outcome in self.outcomes])
+        points = self.points(self.objectives)
         return Yardstick.of(best_of(points), points) if len(points) else None
+
+    def points(self, objectives: Collection[str]) -> Floats:
+        """The plans of all runs."""
+        return np.concatenate([outcome.front(objectives) for outcome in self.outcomes])
 
     def run_rows(self) -> list[dict[str, Any]]:
         yardstick, rows = self.yardstick, []
@@ -91,21 +95,18 @@ class Contest:
     def scenario_row(self) -> dict[str, Any]:
         """In real units: the cheapest and the shortest balanced plan of any run."""
         problem = self.case.problem
-        values = np.concatenate([outcome.values for outcome in self.outcomes])
-        makespan, proximity, cost = (
-            values[:, list(OBJECTIVES).index(name)] for name in ("makespan", "proximity", "cost")
-        )
+        makespan, proximity, cost = self.points(_MAIN).T
         sources = [
             (outcome.run.folder, row + 1)
             for outcome in self.outcomes
-            for row in range(len(outcome.values))
+            for row in range(len(outcome.scores))
         ]
         balanced = np.flatnonzero(proximity <= problem.tolerance + EPSILON)
         row = self._names | {
             "baseline_proximity": evaluate(problem).objectives["proximity"]
             if problem.has_baseline
             else None,
-            "least_proximity": proximity.min() if len(values) else None,
+            "least_proximity": proximity.min() if len(proximity) else None,
         }
         orders = {
             "cheapest": ("cost", (makespan, cost)),
@@ -123,8 +124,8 @@ class Contest:
                     found["finish"] = problem.clock.show_end(int(makespan[best]))
             for column in ("cost", "makespan", *["finish"] * problem.clock.dated, "run", "plan"):
                 row[f"{kind}_{column}"] = found.get(column)
-        for name in (name for name in list(OBJECTIVES)[3:] if name in self.objectives):
-            least = values[balanced, list(OBJECTIVES).index(name)]
+        for name in (name for name in OBJECTIVES if name in self.objectives and name not in _MAIN):
+            least = self.points([name])[balanced]
             row[f"least_balanced_{name}"] = least.min() if len(least) else None
         return row
 
@@ -137,4 +138,4 @@ class Contest:
 
 
 def best_of(points: Floats) -> Floats:
-    return points[nondominated(points)] if len(points) else points
+    return points[moocore.is_nondominated(points)] if len(points) else points

@@ -1,17 +1,18 @@
 """Medians, and rank tests between variants."""
 
 from itertools import combinations
-from math import comb
+from math import comb, prod
 
 import numpy as np
 import pandas as pd
-from scipy.stats import mannwhitneyu
+from scipy.stats import PermutationMethod, mannwhitneyu, rankdata
 
-from moschedule.model.arrays import Floats
+from moschedule.model.arrays import DECIMALS, Floats
 
 INDICATORS = {"hypervolume": 1, "igd_plus": -1}  # and whether more is better
 _CASE = ["problem", "scenario"]
 _LEVEL = 0.05
+_MOST_COUNTED = 100  # runs in a pair; the time to count grows with their fourth power
 _HUGE = 1e300  # stands in for infinity, between which NumPy cannot interpolate
 
 
@@ -45,17 +46,14 @@ def comparisons_of(runs: pd.DataFrame) -> pd.DataFrame:
         failing = set(group["variant"][group["status"] == "failed"])
         for indicator, sign in INDICATORS.items():
             samples = {
-                name: sign * part[indicator].to_numpy()
+                name: sign * part[indicator].to_numpy().round(DECIMALS)  # or noise would break ties
                 for name, part in group.groupby("variant", sort=False)
             }
             pairs = list(combinations(samples, 2))
-            tests = [mannwhitneyu(samples[first], samples[second]) for first, second in pairs]
-            raw = np.nan_to_num([test.pvalue for test in tests], nan=1.0)  # where all runs tie
-            for (first, second), test, p, adjusted in zip(
-                pairs, tests, raw, holm(raw), strict=True
-            ):
+            raw = np.array([p_value(samples[first], samples[second]) for first, second in pairs])
+            for (first, second), p, adjusted in zip(pairs, raw, holm(raw), strict=True):
                 sizes = len(samples[first]), len(samples[second])
-                effect = test.statistic / (sizes[0] * sizes[1])
+                effect = mannwhitneyu(samples[first], samples[second]).statistic / prod(sizes)
                 smallest_possible = len(pairs) * 2 / comb(sum(sizes), sizes[0])
                 if failing & {first, second}:  # a lost machine says nothing about a variant
                     verdict = "none until the failed runs are done"
@@ -69,6 +67,26 @@ def comparisons_of(runs: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(
         rows, columns=[*_CASE, "indicator", "first", "second", "effect", "p", "p_holm", "verdict"]
     )
+
+
+def p_value(first: Floats, second: Floats) -> float:
+    """The two-sided Mann-Whitney p, by how many ways of sharing out the runs are as lopsided.
+
+    With a tie, SciPy's default is a normal curve, which is too keen where many runs find the same
+    front. Its exact way with ties lists every sharing, so here they are counted by rank sum.
+    """
+    ranks = (2 * rankdata(np.concatenate([first, second]))).astype(int)  # doubled: a tie has halves
+    size = len(first)
+    if len(ranks) > _MOST_COUNTED:
+        sampled = PermutationMethod(batch=1000, random_state=np.random.default_rng(0))
+        return float(mannwhitneyu(ranks[:size], ranks[size:], method=sampled).pvalue)
+    ways = np.zeros((size + 1, ranks.sum() + 1))  # by the number of runs taken, and their rank sum
+    ways[0, 0] = 1
+    for rank in ranks:
+        ways[1:, rank:] += ways[:-1, :-rank].copy()
+    seen = ranks[:size].sum()
+    tail = min(ways[size, : seen + 1].sum(), ways[size, seen:].sum())
+    return float(min(2 * tail / ways[size].sum(), 1.0))
 
 
 def holm(p_values: Floats) -> Floats:

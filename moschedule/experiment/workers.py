@@ -1,29 +1,31 @@
-"""Sends runs to local processes or to a Dask cluster, and yields each as it ends."""
+"""Sends runs to local processes, and yields each as it ends."""
 
-import logging
 import multiprocessing
 import os
 import signal
+import sys
 import threading
 from collections import deque
 from collections.abc import Generator, Iterator
-from concurrent.futures import FIRST_COMPLETED, CancelledError, Future, ProcessPoolExecutor, wait
+from concurrent.futures import FIRST_COMPLETED, Future, ProcessPoolExecutor, wait
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import contextmanager, suppress
 from typing import Any
 
-from moschedule.experiment.grid import Run
-from moschedule.experiment.outcomes import Delivery, carry_out, failure
-from moschedule.model.errors import InputError
+from moschedule.experiment.cases import Run
+from moschedule.experiment.tasks import Delivery, carry_out
 
 Deliveries = Generator[tuple[Run, Delivery], None, None]
+_MOST_ON_WINDOWS = 61  # processes in a pool: it can wait for no more at once
 
 
 def on_this_machine(runs: list[Run], cores: int) -> Deliveries:
     processes = min(cores // max(run.settings["workers"] for run in runs), len(runs))
+    if sys.platform == "win32":
+        processes = min(processes, _MOST_ON_WINDOWS)
     if processes <= 1:
         for run in runs:
-            yield run, carry_out(run.case.problem, run.settings)
+            yield run, carry_out(run.case.problem, run.task)
         return
     waiting = deque(runs)
     while waiting:
@@ -34,36 +36,6 @@ def on_this_machine(runs: list[Run], cores: int) -> Deliveries:
                 yield run, Delivery("failed", "its process died, perhaps for lack of memory")
 
 
-def on_cluster(runs: list[Run], address: str) -> Deliveries:
-    try:
-        from distributed import Client, as_completed
-    except ImportError:
-        raise InputError("a scheduler needs the 'cluster' extra: pip install distributed") from None
-    logging.getLogger("distributed").setLevel(logging.CRITICAL)  # or it logs tracebacks
-    try:
-        client = Client(address, timeout=10, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise InputError(f"no Dask scheduler answers at {address} ({error})") from None
-    with client:
-        # The problem travels with each run: scattered data would be lost with a worker.
-        futures = {
-            client.submit(carry_out, run.case.problem, run.settings, pure=False): run
-            for run in runs
-        }
-        for future in as_completed(list(futures), loop=client.loop):
-            try:
-                delivery = future.result()
-            except CancelledError:
-                raise InputError(
-                    f"the scheduler at {address} was lost. Finished runs are kept, "
-                    "and the same command does the rest"
-                ) from None
-            except Exception as error:  # such as a run that killed several workers in turn
-                delivery = failure(error)
-            yield futures.pop(future), delivery
-            future.release()
-
-
 def _until_a_death(
     waiting: deque[Run], processes: int
 ) -> Generator[tuple[Run, Delivery], None, list[Run]]:
@@ -72,10 +44,8 @@ def _until_a_death(
     with _pool(processes) as pool, suppress(BrokenProcessPool):
         while waiting or running:
             while waiting and len(running) <= processes:  # one spare, so that none stands idle
-                running[pool.submit(carry_out, waiting[0].case.problem, waiting[0].settings)] = (
-                    waiting[0]
-                )
-                waiting.popleft()
+                future = pool.submit(carry_out, waiting[0].case.problem, waiting[0].task)
+                running[future] = waiting.popleft()
             for future in wait(running, return_when=FIRST_COMPLETED).done:
                 yield running[future], future.result()
                 del running[future]

@@ -120,7 +120,7 @@ def test_a_format_1_experiment_resumes_without_running(tmp_path):
 
 
 def test_a_newer_run_is_refused(tmp_path):
-    (tmp_path / "run.json").write_text('{"format": 2}')
+    (tmp_path / "run.json").write_text('{"format": 3}')
     with pytest.raises(InputError, match="newer version"):
         load(tmp_path)
 

@@ -1,0 +1,90 @@
+"""The run folder: a Result on disk, standing alone."""
+
+import os
+from collections.abc import Mapping
+from pathlib import Path
+
+from moschedule.files.journal import journal_of, settle
+from moschedule.files.output import write_folder, writing
+from moschedule.files.problems.reading import read
+from moschedule.files.problems.writing import problem_files
+from moschedule.files.runs.claims import ENTRIES, check_run_folder, files_of_run, numbered_folder
+from moschedule.files.runs.plans import plans_bytes, read_plans
+from moschedule.files.runs.record import RECORD, read_record, record_bytes, record_with_proofs
+from moschedule.files.runs.scores import rescored
+from moschedule.files.tables.delimited import csv_bytes
+from moschedule.model.errors import Finding
+from moschedule.model.result import Proof, Result
+
+__all__ = [
+    "ENTRIES",
+    "add_proof",
+    "check_run_folder",
+    "load",
+    "numbered_folder",
+    "replace_run",
+    "run_files",
+    "write_run",
+]
+
+
+def write_run(result: Result, folder: Path, page: str | None = None, force: bool = False) -> None:
+    check_run_folder(folder, force, result.problem.sources, result.problem)
+    replace_run(folder, run_files(result, page), force)
+
+
+def replace_run(folder: Path, files: Mapping[str, bytes], force: bool) -> None:
+    """What only the earlier run wrote, such as its report, goes in the same step."""
+    settle(folder)
+    stale = {name: None for name in files_of_run(folder) if name not in files}
+    write_folder(folder, {**stale, **files}, force)
+
+
+def run_files(result: Result, page: str | None = None) -> dict[str, bytes]:
+    front = result.front
+    files = {
+        **{f"problem/{name}": data for name, data in problem_files(result.problem).items()},
+        "front.csv": csv_bytes(list(front.columns), front.itertuples(index=False, name=None)),
+        "plans.csv": plans_bytes(result),
+        **({"report.html": page.encode(errors="replace")} if page else {}),
+    }
+    return files | {RECORD: record_bytes(result, files)}
+
+
+def load(folder: str | os.PathLike[str]) -> Result:
+    """Read a run folder back, without running any of the user's code.
+
+    The objectives are worked out afresh from its plans. If they have changed since the run was
+    saved, the result's `warnings` say that it should be solved again.
+    """
+    folder = Path(folder)
+    settle(folder)
+    record = read_record(folder)
+    problem = read(folder / "problem")
+    plans = read_plans(problem, folder / "plans.csv")
+    values, advice = rescored(folder, plans, record)
+    # A format-1 run was proved by today's rules. Any other has changed under its proofs.
+    proofs = () if advice and record.format > 1 else record.proofs
+    return Result(
+        problem,
+        plans,
+        values,
+        record.settings,
+        record.effort,
+        record.origin,
+        proofs=tuple(proof for proof in proofs if 1 <= proof.plan <= len(plans)),
+        searched=record.searched,
+        own_baseline=record.own_baseline,
+        warnings=tuple(
+            Finding(message, str(folder)) for message in ([advice] if advice else record.warnings)
+        ),
+    )
+
+
+def add_proof(folder: Path, proof: Proof) -> None:
+    """Stores a proof with its run. Of two for one plan, the one with the higher bound stays."""
+    with writing(folder), journal_of(folder) as journal:
+        proofs = {known.plan: known for known in read_record(folder).proofs}
+        if proof.plan not in proofs or proof.bound >= proofs[proof.plan].bound:
+            proofs[proof.plan] = proof
+            journal.replace({RECORD: record_with_proofs(folder, proofs.values())})

@@ -1,0 +1,82 @@
+"""Scores a stored run's plans afresh, and says if they are no longer what the search saw."""
+
+import math
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from pathlib import Path
+
+import pandas as pd
+
+from moschedule.files.runs.record import FORMAT, RECORD, Record
+from moschedule.model.arrays import EPSILON
+from moschedule.model.errors import Finding, InputError, listed
+from moschedule.model.evaluation import Evaluation
+from moschedule.model.objectives import OBJECTIVES
+from moschedule.model.plan import Plan
+
+Scores = Mapping[str, float]
+
+
+def rescored(
+    folder: Path, plans: Sequence[Plan], record: Record
+) -> tuple[tuple[Scores, ...], str | None]:
+    """Each plan's values, and if they have changed, a sentence that says so."""
+    stored = record.values if record.format > 1 else _front(folder)
+    if len(stored) != len(plans):  # rows were added or removed, so none can be matched
+        stored = [{}] * len(plans)
+    if missing := [
+        name
+        for name in record.searched
+        if name not in OBJECTIVES and not all(name in row for row in stored)
+    ]:
+        message = f"is damaged: it lacks each plan's value of {listed(missing)}"
+        raise InputError(Finding(message, str(folder / RECORD)))
+    values, changed = [], 0
+    for plan, before in zip(plans, stored, strict=True):
+        slow = {name: value for name, value in before.items() if _is_kept(name)}
+        now = Evaluation(plan, own_values=slow).objectives
+        if differ(before, now) or _over_a_limit(plan, now):
+            changed += 1
+            own = {name: value for name, value in before.items() if name not in OBJECTIVES}
+            now = Evaluation(plan, own_values=own).objectives
+        values.append(now)
+    return tuple(values), _advice(record, plans, changed) if changed else None
+
+
+def differ(before: Scores, now: Scores) -> bool:
+    """On the objectives that both have, by more than another machine's rounding could."""
+    return not all(
+        math.isclose(before[name], now[name], rel_tol=1e-9, abs_tol=1e-6)
+        for name in before.keys() & now.keys() & OBJECTIVES.keys()
+    )
+
+
+def _is_kept(name: str) -> bool:
+    """Loading runs none of the user's code, and nothing slow."""
+    return name not in OBJECTIVES or OBJECTIVES[name].on_request
+
+
+def _over_a_limit(plan: Plan, values: Scores) -> bool:
+    """Format 1 kept no values of an objective that was only limited."""
+    return any(values[name] > limit + EPSILON for name, limit in plan.problem.limits.items())
+
+
+def _front(folder: Path) -> Sequence[Scores]:
+    """Format 1 has its values only in front.csv, which a spreadsheet may have saved again."""
+    for style in ({}, {"sep": ";", "decimal": ","}):
+        with suppress(OSError, ValueError, KeyError):
+            front = pd.read_csv(folder / "front.csv", index_col=False, **style).sort_values("plan")
+            return list(front.filter(list(OBJECTIVES)).astype(float).to_dict("records"))
+    return []
+
+
+def _advice(record: Record, plans: Sequence[Plan], changed: int) -> str:
+    cause = (
+        "an earlier version counted stock that frozen jobs had already used"
+        if record.format < FORMAT and plans[0].problem.columns.frozen.any()
+        else "its files were edited, or an earlier version read or scored them otherwise"
+    )
+    return (
+        f"This run should be solved again: {cause}. The scores of {changed} of its {len(plans)} "
+        "plans have changed. Those shown here are right, but better plans may exist"
+    )
