@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 from moschedule.model.arrays import EPSILON
 from moschedule.model.explanation import frozen_shortage
-from moschedule.model.objectives import OBJECTIVES
+from moschedule.model.limits import is_extra
 from moschedule.model.problem import Problem
 from moschedule.model.result import Result
 from moschedule.model.wording import counted, length_of_time, lower_label, number, period_of, shown
@@ -21,7 +21,7 @@ def plan_sentence(result: Result, row: int) -> str:
         _to_buy(problem, values),
         _finish(problem, values, before),
         _windows(problem, values),
-        *(_compared(problem, name, values, before) for name in _unspoken(result)),
+        *(_compared(problem, name, values, before) for name in result.objectives if is_extra(name)),
     ]
     if result.baseline:
         moved, new = int(result.plans[row].moved.sum()), len(result.baseline.unplaced)
@@ -86,13 +86,6 @@ def _compared(problem: Problem, name: str, values: Values, before: Values | None
         return text
     same = values[name] == before[name]
     return f"{text} (as before)" if same else f"{text} (was {shown(problem, name, before[name])})"
-
-
-def _unspoken(result: Result) -> list[str]:
-    """The objectives that no other part of a plan's sentence speaks of."""
-    return [
-        name for name in result.objectives if name not in OBJECTIVES or OBJECTIVES[name].on_request
-    ]
 
 
 def _to_buy(problem: Problem, values: Values) -> str:

@@ -13,11 +13,19 @@ from moschedule.files.tables.delimited import csv_bytes
 from moschedule.files.tables.grid import Cell, key_of
 from moschedule.files.tables.sheets import Formatted, Sheet, workbook_bytes
 from moschedule.files.tables.workbook import Workbook
-from moschedule.model.changes import changes_of
+from moschedule.model.changes import changes_of, with_labels
 from moschedule.model.errors import Finding, InputError
 from moschedule.model.evaluation import Evaluation, evaluate
-from moschedule.model.explanation import fixed_job_notices
+from moschedule.model.explanation import (
+    evaluation_in,
+    pieces,
+    plan_notices,
+    run_notices,
+    shortage_by_part,
+)
 from moschedule.model.plan import Plan
+from moschedule.model.reasons import later_finish
+from moschedule.model.result import Result
 from moschedule.model.wording import freeze_sentence, is_share, label, meaning
 
 _EXCEL_ROWS = 2**20 - 1
@@ -27,7 +35,10 @@ _DEMAND_NOTES = {
     "shortage": "Pieces missing once the stock is used.",
     "frozen_shortage": "Further pieces missing, as jobs already begun need more than the supply.",
     "counted": "no: before the freeze or outside the balancing span, so not judged.",
+    "delivered": "Pieces that are delivered, besides what the factory makes.",
+    "stock": "Pieces left at the interval's end, which serve the next one.",
 }
+_CHANGE_NOTES = {"reason": "What would happen if this job alone went back to the agreed plan."}
 
 
 def write_plan(plan: Plan, path: str | os.PathLike[str], *, force: bool = False) -> None:
@@ -38,14 +49,16 @@ def write_plan(plan: Plan, path: str | os.PathLike[str], *, force: bool = False)
     write_handout(plan, Path(path), force)
 
 
-def write_handout(plan: Plan, path: Path, force: bool, about: Sequence[str] = ()) -> None:
-    """`about` are sentences for a workbook's summary."""
+def write_handout(
+    plan: Plan, path: Path, force: bool, about: Sequence[str] = (), result: Result | None = None
+) -> None:
+    """`about` are sentences for a workbook's summary, and `result` the plan's front."""
     check_plan_target(path, force, plan.problem.sources)
     if path.suffix.lower() == ".csv":
         sheet = sheet_of(plan.to_frame())
         data = csv_bytes(sheet.header, sheet.rows)
     else:
-        data = workbook_bytes(_sheets(Evaluation(plan), about))
+        data = workbook_bytes(_sheets(plan, about, result))
     write_file(path, data, force)
 
 
@@ -68,21 +81,40 @@ def _holds_a_problem(path: Path) -> bool:
     return False
 
 
-def _sheets(evaluation: Evaluation, about: Sequence[str]) -> dict[str, Sheet]:
-    jobs, changes = evaluation.plan.to_frame(), changes_of(evaluation.plan)
-    if len(changes):
-        jobs["change"] = jobs["job"].map(changes.set_index("job")["change"]).fillna("")
+def _sheets(plan: Plan, about: Sequence[str], result: Result | None) -> dict[str, Sheet]:
+    problem = plan.problem
+    if result:
+        evaluation, baseline, names = (
+            evaluation_in(result, plan),
+            result.baseline,
+            result.objectives,
+        )
+    else:
+        evaluation, names = Evaluation(plan), problem.objectives
+        baseline = evaluate(problem) if problem.has_baseline else None
+    jobs, changes = with_labels(problem, plan.to_frame()), changes_of(plan, names)
+    for column in ("change", "reason") if len(changes) else ():
+        jobs[column] = jobs["job"].map(changes.set_index("job")[column]).fillna("")
+    shortage = shortage_by_part(evaluation)
+    notices = [*(run_notices(result) if result else ()), *plan_notices(evaluation)]
+    texts = (
+        *(about or [later_finish(plan)]),
+        f"To buy in, in pieces: {pieces(shortage, len(shortage))}." if shortage else "",
+        freeze_sentence(problem),
+        *(f"Note: {notice}." for notice in notices),
+    )
     return {
         "plan": sheet_of(jobs),
-        "summary": _summary(evaluation, about),
-        "changes": sheet_of(changes),
-        **({"demand": _demand(evaluation)} if evaluation.plan.problem.parts else {}),
+        "summary": _summary(evaluation, baseline, names, texts),
+        "changes": sheet_of(changes, _CHANGE_NOTES),
+        **({"demand": _demand(evaluation, baseline)} if problem.parts else {}),
     }
 
 
-def _summary(evaluation: Evaluation, about: Sequence[str]) -> Sheet:
-    problem = evaluation.plan.problem
-    before = evaluate(problem).objectives if problem.has_baseline else {}
+def _summary(
+    evaluation: Evaluation, baseline: Evaluation | None, names: Sequence[str], texts: Sequence[str]
+) -> Sheet:
+    problem, before = evaluation.plan.problem, baseline.objectives if baseline else {}
 
     def cell(name: str, value: float | None) -> Cell:
         if value is not None and name == "makespan" and problem.clock.dated:
@@ -96,22 +128,22 @@ def _summary(evaluation: Evaluation, about: Sequence[str]) -> Sheet:
             cell(name, evaluation.objectives[name]),
             meaning(problem, name),
         )
-        for name in problem.objectives
+        for name in dict.fromkeys([*names, *(["total_shortage"] if problem.parts else [])])
     ]
-    notices = (f"Note: {notice}." for notice in fixed_job_notices(evaluation))
-    texts = (problem.name, *about, freeze_sentence(problem), *notices)
-    preface = [line for text in texts for line in wrap(text, 130)]
+    preface = [line for text in (problem.name, *texts) for line in wrap(text, 130)]
     return Sheet(("measure", "baseline", "this plan", "meaning"), rows, preface=[*preface, ""])
 
 
-def _demand(evaluation: Evaluation) -> Sheet:
+def _demand(evaluation: Evaluation, baseline: Evaluation | None) -> Sheet:
     problem, table = evaluation.plan.problem, evaluation.to_frame()
     if len(table) > _EXCEL_ROWS:
         raise InputError("this plan's demand has more rows than a sheet can hold; write a .csv")
-    periods = [problem.clock.interval_label(index) for index in range(table["interval"].max())]
+    periods = [
+        problem.clock.interval_label(index) for index in range(len(evaluation.balance.demand))
+    ]
     table.insert(1, "period", [periods[number - 1] for number in table["interval"]])
-    if problem.has_baseline:  # rows line up, as both tables go by interval and then by part
-        table.insert(3, "baseline_demand", evaluate(problem).to_frame()["demand"])
+    if baseline:  # rows line up, as both tables go by interval and then by part
+        table.insert(3, "baseline_demand", baseline.to_frame()["demand"])
     if problem.freeze is None:
         del table["frozen_shortage"]
     for column in table.select_dtypes(float):

@@ -5,16 +5,20 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from moschedule.model.arrays import EPSILON, NONE, Floats
+from moschedule.model.arrays import DECIMALS, EPSILON, NONE, Floats
 from moschedule.model.balance import balance_of
+from moschedule.model.deliveries import early_uses
 from moschedule.model.demand import demand_by_job
 from moschedule.model.errors import listed
 from moschedule.model.evaluation import Evaluation
+from moschedule.model.limits import is_extra
 from moschedule.model.plan import Plan
 from moschedule.model.problem import Problem
 from moschedule.model.result import Result
 from moschedule.model.rules import Violation
-from moschedule.model.wording import number, shown
+from moschedule.model.wording import job_title, number, period_of, shown
+
+_MOST_EARLY_USES = 5
 
 
 @dataclass(frozen=True)
@@ -25,7 +29,9 @@ class Imbalance:
     proximity: float
     part: str
     demand: float
-    supply: float
+    supply: float  # made and delivered
+    delivered: float
+    stock: float  # at the interval's start
     shortage: float  # 0 where the part is in surplus
     frozen_shortage: float
     jobs: tuple[tuple[str, float], ...]  # those that use most of it, with their pieces
@@ -53,6 +59,8 @@ def imbalances(
                 problem.part_names[part],
                 float(demand[part]),
                 float(supply[part]),
+                float(balance.delivered[interval, part]),
+                float(balance.available[interval, part] - supply[part]),
                 float(shortage[part]),
                 float(frozen[interval, part]),
                 tuple((problem.job_names[job], float(use[job])) for job in users),
@@ -90,7 +98,7 @@ def pinned_floor(problem: Problem, at_least: float) -> str | None:
     users = (demand_by_job(held, worst, part) > EPSILON) & pinned
     # With a buffer, the cause can be pinned jobs that emptied it earlier.
     names = listed(
-        problem.job_names[job] for job in np.flatnonzero(users if users.any() else pinned)
+        job_title(problem, job) for job in np.flatnonzero(users if users.any() else pinned).tolist()
     )
     return (
         f"Pinned jobs alone ({names}) leave {problem.part_names[part]} short in interval "
@@ -117,9 +125,39 @@ def fixed_job_notices(evaluation: Evaluation) -> list[str]:
     return lines
 
 
+def evaluation_in(result: Result, plan: Plan) -> Evaluation:
+    """Of one of the result's plans, with the stored values of slow objectives and the user's own."""
+    values = next(row for one, row in zip(result.plans, result.values, strict=True) if one is plan)
+    own = {name: value for name, value in values.items() if is_extra(name)}
+    return Evaluation(plan, own_values=own)
+
+
+def plan_notices(evaluation: Evaluation) -> list[str]:
+    """What to know about one plan that its objectives do not show."""
+    problem, early = evaluation.plan.problem, early_uses(evaluation)
+    lines = [
+        f"{number(use.pieces, 1)} {problem.part_names[use.part]} are used before they arrive "
+        f"{'on' if problem.clock.dated else 'at'} {problem.clock.show_start(use.step)}"
+        for use in early[:_MOST_EARLY_USES]
+    ]
+    if early:
+        more = len(early) - len(lines)
+        lines[-1] += f", and likewise for {more} more of the deliveries" if more else ""
+        lines[-1] += (
+            f". A delivery counts for its whole {period_of(problem)}, so that is no shortage"
+        )
+    return [*fixed_job_notices(evaluation), *lines]
+
+
+def run_notices(result: Result) -> list[str]:
+    """What was found on opening a stored run, such as that it should be solved again."""
+    return [warning.message for warning in result.warnings]
+
+
 def notices(result: Result) -> list[str]:
     """What to know before reading a front."""
-    lines = fixed_job_notices(Evaluation(result.plans[result.scores["proximity"].argmin()]))
+    best = Evaluation(result.plans[result.scores["proximity"].argmin()])
+    lines = [*run_notices(result), *fixed_job_notices(best)]
     broken = result.baseline.violations if result.baseline else []
     lines += [
         f"The baseline breaks a rule, which every plan mends: {rule.message}" for rule in broken[:3]
@@ -144,4 +182,4 @@ def _past_notice(problem: Problem, broken: Violation) -> str:
 
 def _by_part(problem: Problem, shortage: Floats) -> dict[str, float]:
     totals = zip(problem.part_names, shortage.sum(axis=0).tolist(), strict=True)
-    return {part: total for part, total in totals if total > 1e-6}
+    return {part: round(total, DECIMALS) for part, total in totals if total > 1e-6}

@@ -23,6 +23,11 @@ class Tolerance(NamedTuple):
     bound: float
 
 
+def is_extra(name: str) -> bool:
+    """Whether an objective is known only where it was asked for: a slow one, or the user's own."""
+    return name not in OBJECTIVES or OBJECTIVES[name].on_request
+
+
 def tolerance_of(
     problem: Problem, objectives: Collection[str], limits: Mapping[str, float] | None = None
 ) -> Tolerance | None:

@@ -3,12 +3,14 @@
 import re
 from dataclasses import replace
 from datetime import date
+from itertools import product
 
 import numpy as np
 import pytest
 
 from moschedule import NoPlanError, Plan, Problem, evaluate, preliminary_plan
 from moschedule.model.clock import Clock
+from moschedule.model.problem import MEASURES
 from moschedule.model.reasons import later_finish, reasons_of, supply
 from moschedule.model.reasons.tracing import traced
 from moschedule.model.records import BomRow, Delivery, Job, Leave, Link, Part, SupplyException
@@ -184,14 +186,39 @@ def changed_site(seed):
     for index in np.flatnonzero(~problem.columns.frozen & ~problem.columns.pinned):
         start = max(plan.start[index] + rng.choice([0, -6, -2, 1, 4, 9]), problem.freeze or 0)
         jobs[index] = replace(jobs[index], start=int(start), team=plan.teams[index] or None)
-    return plan.on(replace(problem, jobs=tuple(jobs)))
+    parts = tuple(
+        replace(part, supply=part.supply * rng.choice([0.2, 1])) for part in problem.parts
+    )
+    return plan.on(replace(problem, jobs=tuple(jobs), parts=parts))
 
 
-@pytest.mark.parametrize("seed", range(120))
-def test_reasons_agree_with_a_whole_evaluation_of_each_change_undone(seed, monkeypatch):
-    monkeypatch.setattr(supply, "_MOST_CELLS", 1 + 200 * (seed % 3))
+def tight_site(seed):
+    """Jobs that may overlap, so that supply is the reason for most changes."""
+    rng = np.random.default_rng(seed)
+    starts, names = rng.integers(0, 40, 12), ["p", "q", "r"]
+    problem = Problem(
+        teams=(),
+        clock=WEEKS,
+        jobs=tuple(job(f"j{i}", None, int(at), i % 7 + 1) for i, at in enumerate(starts)),
+        parts=(Part("p", 10, buffer=15, price=3), Part("q", 6, 2, stock=9), Part("r", 8)),
+        bom=tuple(
+            BomRow(f"j{i}", None, dict.fromkeys(rng.choice(names, 2), 14)) for i in range(12)
+        ),
+        deliveries=(Delivery("q", 17, 20),),
+        proximity=MEASURES[max(seed % 6 - 2, 0)],
+        freeze=8,
+    )
+    moved = np.where(starts < 8, starts, np.maximum(starts + rng.integers(-9, 10, 12), 8))
+    return Plan(problem, problem.columns.team, moved)
+
+
+@pytest.mark.parametrize(
+    ("make", "seed"), [*product([changed_site], range(60)), *product([tight_site], range(18))]
+)
+def test_reasons_agree_with_a_whole_evaluation_of_each_change_undone(make, seed, monkeypatch):
+    monkeypatch.setattr(supply, "_MOST_CELLS", 1 + 100 * (seed % 5))
     try:
-        plan = changed_site(seed)
+        plan = make(seed)
     except NoPlanError:
         return
     problem, now, found = plan.problem, evaluate(plan.problem, plan), traced(plan)
@@ -214,7 +241,8 @@ def test_reasons_agree_with_a_whole_evaluation_of_each_change_undone(seed, monke
         assert (text == NOTHING) == (not worse)
         if "run short" in text:
             assert any(
-                f"{problem.part_names[part]} would run short by {number(pieces, 1)}" in text
+                f"{problem.part_names[part]} would run short by {number(round(pieces, 6), 1)}"
+                in text
                 and in_interval(problem.clock, interval) in text
                 for (interval, part), pieces in np.ndenumerate(then.balance.shortage)
             )

@@ -7,6 +7,7 @@ import numpy as np
 
 from moschedule.model.arrays import EPSILON, Ints
 from moschedule.model.evaluation import Evaluation
+from moschedule.model.limits import is_extra
 from moschedule.model.objectives import OBJECTIVES
 from moschedule.model.plan import Plan
 from moschedule.model.reasons.supply import SupplyLosses
@@ -37,7 +38,7 @@ def losses_of(plan: Plan, undone: Plan, groups: Groups, objectives: Sequence[str
             supply, _windows(plan, undone, groups), finishes, strict=True
         )
     ]
-    unseen = [name for name in objectives if name not in OBJECTIVES or OBJECTIVES[name].on_request]
+    unseen = list(filter(is_extra, objectives))
     idle = [index for index, clauses in enumerate(found) if not clauses]
     if idle and len(idle) * len(problem.jobs) <= _MOST_WHOLE_WORK:
         for name in [name for name in unseen if name in OBJECTIVES]:

@@ -1,6 +1,6 @@
 """What undoing changes does to the balance with supply, from the demand of those jobs alone."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -11,8 +11,16 @@ from moschedule.model.demand import demand_of, overlaps
 from moschedule.model.plan import Plan
 from moschedule.model.wording import in_interval, number, shown
 
-_MOST_CELLS = 500_000  # of groups by intervals by parts, at a time: 4 MB a table
+_MOST_CELLS = 1_000_000  # of runs of the yard by intervals by parts, at a time: 8 MB a table
 _NOISE = 1e-6  # pieces; adding and taking away a job's demand leaves rounding errors
+
+
+class _Changes(NamedTuple):
+    """Differences that undoing makes, each for one group, interval and part."""
+
+    row: Ints  # the group times the number of intervals, plus the interval
+    part: Ints
+    pieces: Floats
 
 
 class _Rows(NamedTuple):
@@ -28,7 +36,7 @@ class SupplyLosses:
     def __init__(self, plan: Plan, undone: Plan) -> None:
         self._plan, self._undone, self._problem = plan, undone, plan.problem
         clock = plan.problem.clock
-        self._count = clock.intervals_until(max(plan.end.max(), undone.end.max()))
+        self._count = clock.intervals_until(max(plan.end.max(), undone.end.max(), 1))
         self._edges = clock.edges(self._count)
         self._balance = balance_of(plan, demand_of(plan, self._count))
         self._worst = self._balance.proximity[self._edges[:-1] < plan.end.max()].max(initial=0)
@@ -45,7 +53,7 @@ class SupplyLosses:
         more *= before.counted[rows.interval, None]
         bounds = rows.group.searchsorted(np.arange(len(groups) + 1))
 
-        clauses = []
+        clauses, noise = [], _NOISE * self._problem.inflow.price.max()
         for finish, first, last in zip(finishes, bounds[:-1], bounds[1:], strict=True):
             intervals, by_interval = rows.interval[first:last], before.proximity.copy()
             by_interval[intervals] = proximity[first:last]
@@ -54,7 +62,7 @@ class SupplyLosses:
             if by_interval[worst] > self._worst + 2 * EPSILON:  # either may be rounded
                 row = first + np.flatnonzero(intervals == worst)
                 clause = self._imbalance(rows, row, worst, by_interval[worst])
-            elif more[first:last].sum() > _NOISE * self._problem.inflow.price.max():
+            elif more[first:last].sum() > noise:
                 at, part = divmod(int(more[first:last].argmax()), more.shape[1])
                 clause = self._short(intervals[at], part, rows.shortage[first + at, part])
             clauses.append(clause)
@@ -81,51 +89,63 @@ class SupplyLosses:
         )
 
     def _short(self, interval: int, part: int, pieces: float) -> str:
-        already = self._balance.shortage[interval, part]
+        pieces, already = np.round([pieces, self._balance.shortage[interval, part]], 6)
         amount = number(pieces, 1) + (f", not {number(already, 1)}," if already > _NOISE else "")
         when = in_interval(self._problem.clock, int(interval))
         return f"{self._problem.part_names[part]} would run short by {amount} {when}"
 
     def _rows(self, groups: Sequence[Sequence[int]]) -> _Rows:
-        before = self._balance
-        group, interval, change = self._changes_in_demand(groups)
-        if self._problem.inflow.is_stored:
-            chunks = self._through_the_yard(len(groups), group, interval, change)
-            group, interval, demand, available = map(np.concatenate, zip(*chunks, strict=True))
-        else:
-            demand, available = before.demand[interval] + change, before.available[interval]
-        shortage = np.maximum(demand - available - before.frozen_shortage[interval], 0)
-        return _Rows(group, interval, demand, shortage)
+        before, count = self._balance, self._count
+        used = self._changes_in_demand(groups)
+        lacking = self._through_the_yard(used) if self._problem.inflow.is_stored else used
+        keys = np.union1d(used.row, lacking.row)
+        interval = keys % count
+        demand = before.demand[interval]
+        lack = demand - before.available[interval]
+        demand[keys.searchsorted(used.row), used.part] += used.pieces
+        lack[keys.searchsorted(lacking.row), lacking.part] += lacking.pieces
+        shortage = np.maximum(lack - before.frozen_shortage[interval], 0)
+        return _Rows(keys // count, interval, demand, shortage)
 
-    def _changes_in_demand(self, groups: Sequence[Sequence[int]]) -> tuple[Ints, Ints, Floats]:
+    def _changes_in_demand(self, groups: Sequence[Sequence[int]]) -> _Changes:
         usage, group_of = self._problem.usage, np.full(len(self._plan.start), NONE)
         for index, jobs in enumerate(groups):
             group_of[jobs] = index
         back, now = (
             overlaps(one.only(group_of != NONE), self._count) for one in (self._undone, self._plan)
         )
-        span, interval, share = map(np.concatenate, zip(back, (*now[:2], -now[2]), strict=True))
-        cells, row = np.unique(
+        span, interval = np.concatenate([back[:2], now[:2]], axis=1)
+        share = np.concatenate([back[2], -now[2]])
+        keys, row = np.unique(
             group_of[usage.job[span]] * self._count + interval, return_inverse=True
         )
-        change = np.zeros((len(cells), len(self._problem.parts)))
+        change = np.zeros((len(keys), len(self._problem.parts)))
         for part, amounts in enumerate(usage.amounts.T):
-            change[:, part] = np.bincount(row, share * amounts[usage.row[span]], len(cells))
-        return cells // self._count, cells % self._count, change
+            change[:, part] = np.bincount(row, share * amounts[usage.row[span]], len(keys))
+        rows, parts = np.nonzero(change)
+        return _Changes(keys[rows], parts, change[rows, parts])
 
-    def _through_the_yard(
-        self, groups: int, group: Ints, interval: Ints, change: Floats
-    ) -> Iterator[tuple[Ints, Ints, Floats, Floats]]:
-        """Stock carries a change into later intervals, in which the job itself uses nothing."""
-        before = self._balance
-        size = max(_MOST_CELLS // before.demand.size, 1)
-        for first in range(0, groups, size):
-            ours = slice(*group.searchsorted([first, first + size]))
-            cells = group[ours] - first, interval[ours]
-            demand = np.tile(before.demand, (min(size, groups - first), 1, 1))
-            demand[cells] += change[ours]
-            available = self._problem.inflow.yard(demand).available
-            differs = (available != before.available).any(axis=-1)
-            differs[cells] = True
-            which, when = np.nonzero(differs)
-            yield first + which, when, demand[differs], available[differs]
+    def _through_the_yard(self, used: _Changes) -> _Changes:
+        """The changes in demand less what is available, which stock carries to later intervals.
+
+        Each part has a yard of its own, so groups that use different parts share one run of it.
+        """
+        before, count, parts = self._balance, self._count, len(self._problem.parts)
+        group, interval = np.divmod(used.row, count)
+        uses = np.zeros((group.max(initial=0) + 1, parts), dtype=np.bool_)
+        uses[group, used.part] = True
+        run = (uses.cumsum(axis=0) - 1)[group, used.part]
+        group_of = np.zeros(uses.shape, dtype=np.int64)
+        group_of[run, used.part] = group
+
+        runs, size = run.max(initial=0) + 1, max(_MOST_CELLS // before.demand.size, 1)
+        was, found = before.demand - before.available, []
+        for first in range(0, runs, size):
+            ours = (first <= run) & (run < first + size)
+            demand = np.tile(before.demand, (min(size, runs - first), 1, 1))
+            demand[run[ours] - first, interval[ours], used.part[ours]] += used.pieces[ours]
+            lack = demand - self._problem.inflow.yard(demand).available
+            which, when, part = cells = np.nonzero(np.maximum(lack, 0) != np.maximum(was, 0))
+            row = group_of[first + which, part] * count + when
+            found.append((row, part, lack[cells] - was[when, part]))
+        return _Changes(*map(np.concatenate, zip(*found, strict=True)))
