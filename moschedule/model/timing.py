@@ -41,6 +41,11 @@ class TimedLink:
         """The earlier job's last allowed moment, given the later job's start and end."""
         return self.worktime.back(end if self.to_end else start, self.lag)
 
+    def holds(self, start: Ints, end: Ints) -> Bools:
+        """Given the start and end of every job."""
+        moment = (end if self.to_end else start)[self.later]
+        return moment >= self.earliest(start[self.earlier], end[self.earlier])
+
 
 @dataclass(frozen=True)
 class LinkGroup(TimedLink):
@@ -49,11 +54,6 @@ class LinkGroup(TimedLink):
     earlier: Steps
     later: Steps
     lag: Steps
-
-    def holds(self, start: Ints, end: Ints) -> Bools:
-        """Given the start and end of every job."""
-        moment = (end if self.to_end else start)[self.later]
-        return moment >= self.earliest(start[self.earlier], end[self.earlier])
 
     def take(self, rows: Ints | Bools) -> "LinkGroup":
         earlier, later, lag = self.earlier[rows], self.later[rows], self.lag[rows]

@@ -14,6 +14,7 @@ from scipy.spatial.distance import squareform
 from moschedule.files.handout import sheet_of
 from moschedule.files.problems.writing import write_problem
 from moschedule.model.arrays import DECIMALS, Floats
+from moschedule.model.demand import demand_of
 from moschedule.model.errors import InputError
 from moschedule.model.evaluation import Evaluation
 from moschedule.model.freedom import freedom_of
@@ -66,7 +67,7 @@ def group(problem: Problem, groups: int) -> Grouping:
         f"G{number}": [problem.parts[index] for index in cluster]
         for number, cluster in enumerate(clusters, 1)
     }
-    grouped = _merged(problem, members)
+    grouped = _merged(plan, members)
     rows = [
         (part.name, name, part.line or "", part.supply)
         for name, parts in members.items()
@@ -105,14 +106,12 @@ def _clusters(distances: Floats, lines: list[list[int]], count: int) -> list[lis
     return sorted(sorted(cluster) for cluster in sets.subsets())
 
 
-def _merged(problem: Problem, members: Mapping[str, list[Part]]) -> Problem:
+def _merged(plan: Plan, members: Mapping[str, list[Part]]) -> Problem:
+    problem = plan.problem
     group_of = {part.name: name for name, parts in members.items() for part in parts}
     usual = {part.name: part.supply for part in problem.parts}
-    parts = {}
-    for name, inside in members.items():
-        supply, buffer = sum(part.supply for part in inside), sum(part.buffer for part in inside)
-        weight = sum(part.weight * part.supply for part in inside) / supply
-        parts[name] = Part(name, supply, round(weight, DECIMALS), buffer, inside[0].line)
+    stock = _stock_at_the_count(plan)
+    parts = {name: _as_one(problem, name, inside, stock) for name, inside in members.items()}
     exceptions: dict[tuple[str, int], float] = {}
     for entry in problem.supply:
         key = group_of[entry.part], entry.interval
@@ -134,9 +133,36 @@ def _merged(problem: Problem, members: Mapping[str, list[Part]]) -> Problem:
             SupplyException(*key, max(round(supply, DECIMALS), 0))
             for key, supply in exceptions.items()
         ),
+        deliveries=tuple(replace(lot, part=group_of[lot.part]) for lot in problem.deliveries),
         bom=tuple(map(summed, problem.bom)),
         jobs=tuple(
             replace(job, chain=tuple(group_of[part] for part in job.chain)) for job in problem.jobs
         ),
         warnings=(),
     )
+
+
+def _as_one(problem: Problem, name: str, inside: list[Part], stock: Floats) -> Part:
+    columns = [problem.part_names.index(part.name) for part in inside]
+    inflow = problem.inflow
+
+    def mean(values: Floats) -> float:
+        return round(float(np.average(values[columns], weights=inflow.scale[columns])), DECIMALS)
+
+    counted = any(part.stock is not None for part in inside)
+    return Part(
+        name,
+        supply=sum(part.supply for part in inside),
+        weight=mean(inflow.weight),
+        buffer=sum(part.buffer for part in inside),
+        line=inside[0].line,
+        stock=round(float(stock[columns].sum()), DECIMALS) if counted else None,
+        price=mean(inflow.price),
+    )
+
+
+def _stock_at_the_count(plan: Plan) -> Floats:
+    """By part. A group has one count, to which an uncounted member adds its worked-out stock."""
+    inflow = plan.problem.inflow
+    before = inflow.yard(demand_of(plan, inflow.count_interval)).stock
+    return np.where(np.isnan(inflow.count), before[-1] if len(before) else 0.0, inflow.count)

@@ -1,14 +1,16 @@
 """The paper's corrections, and what one does to a plan."""
 
+from collections import defaultdict
 from dataclasses import dataclass
 
 import numpy as np
 
-from moschedule.model.arrays import Ints
+from moschedule.model.arrays import NEVER, NONE
 from moschedule.model.errors import listed
 from moschedule.model.freedom import Freedom
 from moschedule.model.plan import Plan
-from moschedule.model.wording import length_of_time
+from moschedule.model.timing import Mode
+from moschedule.model.wording import length_of_time, on_start
 
 _MOST_PUSHES = 30
 
@@ -25,39 +27,37 @@ class Operation:
 
 def applied(plan: Plan, operation: Operation, freedom: Freedom) -> Plan | None:
     """The plan after it, with jobs in the way pushed aside. None if that would break a rule."""
-    team, start, duration = plan.team.copy(), plan.start.copy(), plan.problem.timing.usual_work
-    jobs = sorted(operation.jobs, key=lambda job: start[job])
+    draft = _Draft(plan, freedom, rightwards=operation.shift >= 0)
+    jobs = sorted(operation.jobs, key=lambda job: plan.start[job])
     if len(jobs) == 1:
-        start[jobs] += operation.shift
+        draft.move(jobs[0], plan.start[jobs[0]] + operation.shift)
     else:
         first, second = jobs
-        same_team = team[first] == team[second]
-        later = start[second] + max(duration[second] - duration[first], 0) * same_team
-        start[second], start[first] = start[first], later
-        team[jobs] = team[jobs[::-1]]
+        if NONE not in plan.team[jobs]:
+            draft.team[jobs] = plan.team[jobs[::-1]]
+        draft.move(second, plan.start[first])
+        same_team = plan.team[first] == plan.team[second] != NONE
+        longer_by = max(draft.end[second] - plan.end[first], 0) if same_team else 0
+        draft.move(first, plan.start[second] + longer_by)
     allowed = plan.problem.columns.teams
-    if any(allowed[job] and team[job] not in allowed[job] for job in jobs):
+    if any(allowed[job] and draft.team[job] not in allowed[job] for job in jobs):
         return None
-    settled = _push_aside(jobs, operation.shift >= 0, team, start, duration, freedom)
-    return Plan(plan.problem, team, start) if settled else None
+    return Plan(plan.problem, draft.team, draft.start) if draft.push_aside(jobs) else None
 
 
 def described(before: Plan, after: Plan, operation: Operation) -> str:
     problem, clock = before.problem, before.problem.clock
     names = [problem.job_names[job] for job in operation.jobs]
     if len(names) == 1:
-        amount = length_of_time(clock, clock.time(operation.shift))
-        start = clock.show_start(after.start[operation.jobs[0]])
+        [job] = operation.jobs
+        amount = length_of_time(clock, clock.time(after.start[job] - before.start[job]))
         way = "later" if operation.shift > 0 else "earlier"
-        text = (
-            f"Move {names[0]} {way} by {amount}, to start {'on' if clock.dated else 'at'} {start}"
-        )
+        start = on_start(problem, job, after.start[job])
+        text = f"Move {names[0]} {way} by {amount}, to start {start}"
     else:
-        teams = list(dict.fromkeys(problem.teams[before.team[job]] for job in operation.jobs))
-        where = (
-            f"on team {teams[0]}" if len(teams) == 1 else f"between teams {teams[0]} and {teams[1]}"
-        )
-        text = f"Exchange {names[0]} and {names[1]} {where}"
+        first, second = before.teams[list(operation.jobs)]
+        where = f"on team {first}" if first == second else f"between teams {first} and {second}"
+        text = f"Exchange {names[0]} and {names[1]} {where if first and second else 'in time'}"
     pushed = [
         job for job in np.flatnonzero(before.start != after.start) if job not in operation.jobs
     ]
@@ -66,32 +66,64 @@ def described(before: Plan, after: Plan, operation: Operation) -> str:
     )
 
 
-def _push_aside(
-    origins: list[int], rightwards: bool, team: Ints, start: Ints, duration: Ints, freedom: Freedom
-) -> bool:
-    pairs = [(link.earlier, link.later) for link in freedom.links]
-    earlier, later = np.array(pairs, dtype=np.int64).reshape(-1, 2).T
-    waiting = list(origins)
-    for _ in range(_MOST_PUSHES):
-        if not waiting:
-            return True
-        job = waiting.pop()
-        begin, end = start[job], start[job] + duration[job]
-        if freedom.fixed[job] or begin < freedom.earliest[job] or end > freedom.latest[job]:
-            return False
-        overlapping = np.flatnonzero(
-            (team == team[job]) & (start < end) & (start + duration > begin)
-        )
-        too_soon = later[(earlier == job) & (start[later] < end)]
-        too_late = earlier[(later == job) & (start[earlier] + duration[earlier] > begin)]
-        if len(too_late if rightwards else too_soon):
-            return False
-        others = sorted(
-            {*overlapping.tolist(), *too_soon.tolist(), *too_late.tolist()} - {job},
-            key=lambda other: start[other],
-        )
-        if set(others) & set(origins):
-            return False
-        start[others] = end if rightwards else begin - duration[others]
-        waiting += others[::-1] if rightwards else others  # the nearest keeps its turn
-    return False
+class _Draft:
+    """A plan in the middle of a correction, in which jobs give way in one direction only."""
+
+    def __init__(self, plan: Plan, freedom: Freedom, rightwards: bool) -> None:
+        self.team, self.start, self.end = plan.team.copy(), plan.start.copy(), plan.end.copy()
+        self._timing, self._freedom, self._rightwards = plan.problem.timing, freedom, rightwards
+
+    def move(self, job: int, start: int) -> None:
+        """To `start`, or where that is a day off, on to the nearest step on which it can work."""
+        mode = self._mode(job)
+        start = mode.first_start(start) if self._rightwards else mode.last_start(start, NEVER)
+        self.start[job], self.end[job] = start, mode.end(start)
+
+    def push_aside(self, origins: list[int]) -> bool:
+        """Whether room could be made for these jobs where they now are."""
+        waiting = list(origins)
+        for _ in range(_MOST_PUSHES):
+            if not waiting:
+                return True
+            job = waiting.pop()
+            if not self._may_stay(job):
+                return False
+            starts = self._in_the_way(job)
+            if starts is None or starts.keys() & set(origins):
+                return False
+            others = sorted(starts, key=lambda other: (self.start[other], other))
+            for other in others:
+                self.move(other, (max if self._rightwards else min)(starts[other]))
+            waiting += others[::-1] if self._rightwards else others  # the nearest keeps its turn
+        return False
+
+    def _mode(self, job: int) -> Mode:
+        return self._timing.mode(job, self.team[job])
+
+    def _may_stay(self, job: int) -> bool:
+        first, last = self._freedom.starts(job, self._mode(job))
+        return not self._freedom.fixed[job] and first <= self.start[job] <= last
+
+    def _in_the_way(self, job: int) -> dict[int, list[int]] | None:
+        """The starts at which other jobs would clear it. None if one is on the wrong side."""
+        start, end, starts = self.start[job], self.end[job], defaultdict(list)
+        overlapping = (self.team == self.team[job]) & (self.start < end) & (self.end > start)
+        for other in np.flatnonzero(overlapping & (self.team != NONE)).tolist():
+            if other != job:
+                before = self._mode(other).last_start(NEVER, start)
+                starts[other].append(end if self._rightwards else before)
+        for link in self._freedom.links_from[job]:
+            if not link.holds(self.start, self.end):
+                if not self._rightwards:
+                    return None
+                bound, mode = link.earliest(start, end), self._mode(link.later)
+                starts[link.later].append(mode.first_start(0, bound) if link.to_end else bound)
+        for link in self._freedom.links_to[job]:
+            if not link.holds(self.start, self.end):
+                if self._rightwards:
+                    return None
+                bound, mode = link.latest(start, end), self._mode(link.earlier)
+                starts[link.earlier].append(
+                    mode.last_start(NEVER, bound) if link.from_end else bound
+                )
+        return starts

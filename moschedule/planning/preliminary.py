@@ -3,6 +3,7 @@
 import heapq
 from bisect import bisect_right, insort
 from collections.abc import Iterable, Iterator
+from typing import NamedTuple
 
 import numpy as np
 
@@ -90,7 +91,8 @@ def _place_all(problem: Problem, freedom: Freedom, priority: Floats, wanted: Int
     while queue:
         _, job = heapq.heappop(queue)
         options = ((one, timing.mode(job, one)) for one in _teams_to_try(problem, job, team[job]))
-        team[job], start[job], end = teams.first_free(options, ready[0][job], ready[1][job])
+        window = ready[0][job], ready[1][job], freedom.latest_start[job], freedom.latest[job]
+        team[job], start[job], end = teams.first_free(options, _Window(*window))
         teams.book(team[job], start[job], end)
         for link in freedom.links_from[job]:
             bounds = ready[link.to_end]
@@ -111,6 +113,15 @@ def _teams_to_try(problem: Problem, job: int, own: int) -> Iterator[int]:
     yield from allowed
 
 
+class _Window(NamedTuple):
+    """The first start and end that a job may have, and the last that it should."""
+
+    start: int
+    end: int
+    last_start: int
+    last_end: int
+
+
 class _Teams:
     """When each team is busy, as sorted stretches. Touching ones merge, which keeps them few."""
 
@@ -118,15 +129,16 @@ class _Teams:
         self._busy = [[(-1, time)] for time in opens.tolist()]
 
     def first_free(
-        self, options: Iterable[tuple[int, Mode]], ready: int, end_from: int
+        self, options: Iterable[tuple[int, Mode]], window: _Window
     ) -> tuple[int, int, int]:
-        """(team, start, end): on the first of the teams, unless another can begin sooner."""
-        best = NONE, NEVER, NEVER
+        """(team, start, end): on the first team, unless another is less late or begins sooner."""
+        best, best_rank = (NONE, NEVER, NEVER), (NEVER, NEVER)
         for team, mode in options:
-            start, end = self._gap(team, mode, int(mode.first_start(ready, end_from)))
-            if start < best[1]:
-                best = team, start, end
-            if start == ready:
+            start, end = self._gap(team, mode, int(mode.first_start(window.start, window.end)))
+            rank = max(start - window.last_start, end - window.last_end, 0), start
+            if rank < best_rank:
+                best, best_rank = (team, start, end), rank
+            if rank == (0, window.start):
                 break
         return best
 
