@@ -11,7 +11,7 @@ import numpy as np
 from moschedule.experiment.cases import Run
 from moschedule.experiment.tasks import Delivery, scores_of
 from moschedule.files.journal import settle
-from moschedule.files.runs import load, replace_run
+from moschedule.files.runs import read_run, replace_run
 from moschedule.files.runs.record import read_record
 from moschedule.files.runs.scores import differ
 from moschedule.files.versions import refuse_newer
@@ -88,5 +88,5 @@ def _scores(folder: Path, run: Run, record: dict[str, Any]) -> list[dict[str, fl
     in_doubt = record["format"] == 1 and run.case.problem.columns.frozen.any()
     if not in_doubt and scores[0].keys() >= set(run.case.objectives):
         return scores
-    fresh = scores_of(load(folder), run.case.objectives)
+    fresh = scores_of(read_run(folder), run.case.objectives)
     return [] if any(differ(*pair) for pair in zip(scores, fresh, strict=True)) else fresh

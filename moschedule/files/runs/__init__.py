@@ -1,6 +1,5 @@
 """The run folder: a Result on disk, standing alone."""
 
-import os
 from collections.abc import Mapping
 from pathlib import Path
 
@@ -22,6 +21,7 @@ __all__ = [
     "check_run_folder",
     "load",
     "numbered_folder",
+    "read_run",
     "replace_run",
     "run_files",
     "write_run",
@@ -51,13 +51,12 @@ def run_files(result: Result, page: str | None = None) -> dict[str, bytes]:
     return files | {RECORD: record_bytes(result, files)}
 
 
-def load(folder: str | os.PathLike[str]) -> Result:
-    """Read a run folder back, without running any of the user's code.
+def load(folder: str | Path) -> Result:
+    """Read a run folder back."""
+    return read_run(Path(folder))
 
-    The objectives are worked out afresh from its plans. If they have changed since the run was
-    saved, the result's `warnings` say that it should be solved again.
-    """
-    folder = Path(folder)
+
+def read_run(folder: Path) -> Result:
     settle(folder)
     record = read_record(folder)
     problem = read(folder / "problem")
