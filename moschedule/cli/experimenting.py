@@ -1,13 +1,16 @@
 """The command `experiment`."""
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Exit, Option
 
 import moschedule
 from moschedule.cli.options import Force, Workers
 from moschedule.cli.terminal import complain, progress_bar, say, say_table, warn
+
+if TYPE_CHECKING:
+    from moschedule.experiment.running import Experiment
 
 
 def experiment(
@@ -39,15 +42,9 @@ def experiment(
         raise Exit(130) from None
     warn(done.warnings)
     say(f"{len(done.runs)} runs, of which {done.reused} were already finished\n", "bold")
-    _say_frame(done.summary.drop(columns=["no_plan", "failed", "seconds_median"]))
-    tests = done.comparisons[done.comparisons["indicator"] == "hypervolume"]
-    if len(tests):
-        say("By hypervolume", "bold")
-        _say_frame(tests.drop(columns=["indicator", "p"]))
-    say("The best plans within tolerance", "bold")
-    _say_frame(
-        done.scenarios.filter(regex="^(problem|scenario|least_b.*|.*_(cost|makespan|finish))$")
-    )
+    parts = [_say_variants, _say_scenarios]
+    for say_part in reversed(parts) if done.has_scenarios else parts:
+        say_part(done)
     say(f"Report: {done.folder / 'report.html'}")
     empty = done.runs[done.runs["status"] != "done"]
     for run in empty.head(10).itertuples():
@@ -57,6 +54,24 @@ def experiment(
             f"{len(empty)} of {len(done.runs)} runs have no front; runs.csv gives the reasons."
         )
         raise Exit(1)
+
+
+def _say_scenarios(done: "Experiment") -> None:
+    for overview in done.overviews:
+        say(f"{overview.problem}: the best plans found", "bold")
+        say(overview.note)
+        header = ["\n".join(titles) for titles in overview.header]
+        say_table(header, overview.rows, right=range(1, len(header)))
+        say()
+
+
+def _say_variants(done: "Experiment") -> None:
+    say("How well the search did", "bold")
+    _say_frame(done.summary.drop(columns=["no_plan", "failed", "seconds_median"]))
+    tests = done.comparisons[done.comparisons["indicator"] == "hypervolume"]
+    if len(tests):
+        say("By hypervolume", "bold")
+        _say_frame(tests.drop(columns=["indicator", "p"]))
 
 
 def _say_frame(frame: Any) -> None:

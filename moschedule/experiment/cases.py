@@ -25,6 +25,11 @@ class Case:
     scenario: str
     problem: Problem
     objectives: tuple[str, ...]  # of all variants together, as each is judged on them all
+    changes: str  # the scenario, in words
+
+    @property
+    def is_what_if(self) -> bool:
+        return bool(self.changes) or self.scenario != AS_IS
 
     @cached_property
     def digest(self) -> str:

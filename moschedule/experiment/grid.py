@@ -9,7 +9,8 @@ from typing import Any
 
 from moschedule.experiment.cases import AS_IS, Case, Run
 from moschedule.experiment.code import Code, objects_of
-from moschedule.experiment.scenarios import idle_changes, with_scenario
+from moschedule.experiment.remarks import idle_changes, in_words
+from moschedule.experiment.scenarios import with_scenario
 from moschedule.files.bounds import within_bound
 from moschedule.files.configuration import (
     Entry,
@@ -68,7 +69,8 @@ def read_grid(path: Path) -> Grid:
     for (name, problem), (scenario, changes) in product(problems.items(), scenarios.items()):
         changed = with_scenario(problem, changes, findings)
         chosen = (variant.get("objectives") or changed.objectives for variant in variants.values())
-        cases.append(Case(name, scenario, changed, tuple(dict.fromkeys(chain(*chosen)))))
+        judged_on = tuple(dict.fromkeys(chain(*chosen)))
+        cases.append(Case(name, scenario, changed, judged_on, in_words(problem, changed, changes)))
         findings.warnings += idle_changes(cases[-1], changes)
     for name, problem in problems.items():
         for variant, settings in variants.items():

@@ -1,45 +1,78 @@
 """An experiment's offline report."""
 
 from collections.abc import Mapping
+from itertools import groupby, pairwise
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from moschedule.experiment.cases import Case
+from moschedule.experiment.overview import Overview, by_problem
 from moschedule.experiment.scoring import Contest, best_of
+from moschedule.model.wording import counted, label, meaning
 from moschedule.report.comparison import box_figure, fronts_figure, progress_figure
 from moschedule.report.templating import render
 
+_TITLES = {
+    "no_plan": "With no plan",
+    "hypervolume_median": "Hypervolume, median",
+    "hypervolume_iqr": "Hypervolume, IQR",
+    "igd_plus": "IGD+",
+    "igd_plus_median": "IGD+, median",
+    "igd_plus_iqr": "IGD+, IQR",
+    "seconds_median": "Seconds, median",
+    "p": "p",
+    "p_holm": "p after Holm",
+}
 
-def experiment_html(title: str, contests: list[Contest], tables: Mapping[str, pd.DataFrame]) -> str:
-    sections: dict[str, list[Any]] = {}
-    for name in dict.fromkeys(contest.case.name for contest in contests):
-        ours = [contest for contest in contests if contest.case.name == name]
-        if len(ours) > 1:
-            names = ours[0].objectives
-            fronts = {
-                contest.case.scenario: contest.yardstick.reference
-                for contest in ours
-                if contest.yardstick
-            }
-            sections[f"{name}: the best plans of each scenario"] = _overlays(ours[0], names, fronts)
-        for contest in ours:
-            sections[f"{name}, {contest.case.scenario}: the variants"] = _variant_figures(
-                contest, tables
-            )
-    runs = tables["runs"]
+
+def experiment_html(
+    title: str,
+    contests: list[Contest],
+    tables: Mapping[str, pd.DataFrame],
+    overviews: list[Overview],
+    warnings: list[str],
+) -> str:
+    figures: list[Any] = []
+
+    def numbered(more: list[Any]) -> range:
+        figures.extend(figure.to_plotly_json() for figure in more)
+        return range(len(figures) - len(more), len(figures))
+
+    groups = list(by_problem(contests).values())
+    has_scenarios = any(contest.case.is_what_if for contest in contests)
+    sections = [
+        {
+            "overview": overview,
+            "groups": [
+                (name, len(list(run))) for name, run in groupby(top for top, _ in overview.header)
+            ],
+            "meanings": _meanings(ours),
+            "plots": numbered(_scenario_figures(ours)),
+        }
+        for ours, overview in zip(groups, overviews, strict=True)
+    ]
+    variant_plots = {
+        contest.case.name + f", {contest.case.scenario}" * has_scenarios: numbered(
+            _variant_figures(contest, tables)
+        )
+        for contest in contests
+        # With scenarios and one variant, there is nothing to compare within a scenario.
+        if len(tables["comparisons"]) or not has_scenarios
+    }
+    runs, reasons = tables["runs"], ["problem", "scenario", "variant", "seed", "status", "reason"]
     return render(
         "experiment.html",
-        [figure.to_plotly_json() for figures in sections.values() for figure in figures],
+        figures,
         title=title,
-        run_count=len(runs),
-        sections={heading: len(figures) for heading, figures in sections.items()},
-        tables={
-            **tables,
-            "empty": runs[runs["status"] != "done"][
-                ["problem", "scenario", "variant", "seed", "status", "reason"]
-            ],
-        },
+        run_count=counted(len(runs), "run"),
+        warnings=warnings,
+        has_scenarios=has_scenarios,
+        sections=sections,
+        variant_plots=variant_plots,
+        tables={**tables, "empty": runs[runs["status"] != "done"][reasons]},
+        heading=lambda column: _TITLES.get(column, column.capitalize()),
         cell=shown_cell,
     )
 
@@ -47,56 +80,64 @@ def experiment_html(title: str, contests: list[Contest], tables: Mapping[str, pd
 def shown_cell(value: Any) -> str:
     if value is None or value != value:
         return "none"
-    return (
-        (f"{value:.0f}" if abs(value) >= 1e4 else f"{value:.4g}")
-        if isinstance(value, float)
-        else str(value)
+    if isinstance(value, float):
+        return f"{value:.0f}" if abs(value) >= 1e4 else f"{value:.4g}"
+    return "IGD+" if value == "igd_plus" else str(value)
+
+
+def _meanings(contests: list[Contest]) -> list[tuple[str, str]]:
+    cases = (contest.case for contest in contests)
+    pairs = (
+        (label(case.problem, name), meaning(case.problem, name))
+        for case in cases
+        for name in case.objectives
     )
+    return list(dict.fromkeys(pairs))
+
+
+def _scenario_figures(contests: list[Contest]) -> list[Any]:
+    """Over the objectives that mean the same in all: a scenario may add a baseline or a measure."""
+    if len(contests) < 2:
+        return []
+    one_measure = len({contest.case.problem.proximity for contest in contests}) == 1
+    names = tuple(
+        name
+        for name in contests[0].objectives
+        if all(name in contest.objectives for contest in contests)
+        and (one_measure or name != "proximity")
+    )
+    fronts = {contest.case.scenario: contest.points(names) for contest in contests if names}
+    return _overlays(contests[0].case, names, fronts)
 
 
 def _variant_figures(contest: Contest, tables: Mapping[str, pd.DataFrame]) -> list[Any]:
-    def rows(table: pd.DataFrame) -> pd.DataFrame:
-        return table[
-            (table["problem"] == contest.case.name) & (table["scenario"] == contest.case.scenario)
-        ]
+    case = contest.case
 
-    runs, variants = (
-        rows(tables["runs"]),
-        list(dict.fromkeys(outcome.run.variant for outcome in contest.outcomes)),
-    )
-    fronts = {
-        variant: best_of(
-            np.concatenate(
-                [
-                    outcome.front(contest.objectives)
-                    for outcome in contest.outcomes
-                    if outcome.run.variant == variant
-                ]
-            )
-        )
-        for variant in variants
-    }
-    progress = rows(tables["convergence"])
+    def rows(table: pd.DataFrame) -> pd.DataFrame:
+        return table[(table["problem"] == case.name) & (table["scenario"] == case.scenario)]
+
+    found: dict[str, list[np.ndarray]] = {}
+    for outcome in contest.outcomes:
+        found.setdefault(outcome.run.variant, []).append(outcome.front(case.objectives))
+    fronts = {variant: np.concatenate(points) for variant, points in found.items()}
+    runs, progress = rows(tables["runs"]), rows(tables["convergence"])
     return [
         box_figure(runs, "hypervolume", "Hypervolume (higher is better)"),
         box_figure(runs, "igd_plus", "IGD+ (lower is better)"),
-        progress_figure(progress, variants, "seconds"),
-        progress_figure(progress, variants, "generation"),
-        *_overlays(contest, contest.objectives, fronts),
+        progress_figure(progress, list(fronts), "seconds"),
+        progress_figure(progress, list(fronts), "generation"),
+        *_overlays(case, case.objectives, fronts),
     ]
 
 
-def _overlays(
-    contest: Contest, names: tuple[str, ...], fronts: Mapping[str, np.ndarray]
-) -> list[Any]:
+def _overlays(case: Case, names: tuple[str, ...], fronts: Mapping[str, np.ndarray]) -> list[Any]:
     """Each pair of neighbouring objectives, with the plans that are best on those two alone."""
-    pairs = [(index, index + 1) for index in range(len(names) - 1)]
     return [
         fronts_figure(
-            contest.case.problem,
+            case.problem,
             names[x],
             names[y],
             {key: best_of(front[:, [x, y]]) for key, front in fronts.items()},
         )
-        for x, y in pairs
+        for x, y in pairwise(range(len(names)))
     ]

@@ -4,7 +4,7 @@ import json
 import os
 from collections.abc import Callable, Iterator
 from contextlib import closing
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import pandas as pd
@@ -14,6 +14,7 @@ from moschedule.experiment.cases import Case
 from moschedule.experiment.cluster import on_cluster
 from moschedule.experiment.grid import read_grid
 from moschedule.experiment.outcomes import FORMAT, Outcome, store, stored
+from moschedule.experiment.overview import Overview, by_problem, overview_of
 from moschedule.experiment.page import experiment_html
 from moschedule.experiment.scoring import Contest
 from moschedule.experiment.statistics import comparisons_of, summary_of
@@ -51,6 +52,8 @@ class Experiment:
     reference: pd.DataFrame
     reused: int  # runs that were already finished
     warnings: tuple[Finding, ...]
+    overviews: list[Overview]  # `scenarios` in words
+    has_scenarios: bool
 
     def __repr__(self) -> str:
         return f"{len(self.runs)} runs in {self.folder}\n{self.summary}"
@@ -108,10 +111,19 @@ def run_experiment(
     tables = _tables(contests)
     sheets = {name: sheet_of(table) for name, table in tables.items()}
     files = {f"{name}.csv": csv_bytes(sheet.header, sheet.rows) for name, sheet in sheets.items()}
-    page = experiment_html(name_of(Path(config)), contests, tables)
+    overviews = [overview_of(ours) for ours in by_problem(contests).values()]
+    warnings = (*grid.warnings, *_doubts(contests, folder))
+    # Reports get mailed, so files go by name alone.
+    notices = [str(replace(one, file=Path(one.file or "").name)) for one in warnings]
+    page = experiment_html(name_of(Path(config)), contests, tables, overviews, notices)
     write_folder(folder, files | {"report.html": page.encode(errors="replace")}, force=True)
     return Experiment(
-        folder, **tables, reused=reused, warnings=(*grid.warnings, *_doubts(contests, folder))
+        folder,
+        **tables,
+        reused=reused,
+        warnings=warnings,
+        overviews=overviews,
+        has_scenarios=any(case.is_what_if for case in by_case),
     )
 
 
@@ -160,7 +172,7 @@ def _tables(contests: list[Contest]) -> dict[str, pd.DataFrame]:
         "runs": runs,
         "summary": summary_of(runs),
         "comparisons": comparisons_of(runs),
-        "scenarios": pd.DataFrame([contest.scenario_row() for contest in contests]),
+        "scenarios": pd.DataFrame([contest.scenario_row for contest in contests]),
         "convergence": pd.DataFrame(
             [row for contest in contests for row in contest.convergence_rows()], columns=convergence
         ),

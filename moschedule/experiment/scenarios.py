@@ -1,11 +1,10 @@
 """What-ifs: a problem with more supply, other buffers, more teams, or another plan or measure."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 from itertools import count, islice
 from pathlib import Path
 
-from moschedule.experiment.cases import Case
 from moschedule.files.bounds import within_bound
 from moschedule.files.configuration import Entry
 from moschedule.files.plans import replan
@@ -14,7 +13,7 @@ from moschedule.files.problems.source import file_in
 from moschedule.files.tables.findings import Findings
 from moschedule.files.tables.grid import as_text
 from moschedule.files.tables.rows import Row, Style, split_list
-from moschedule.model.errors import Finding, InputError, unknown
+from moschedule.model.errors import InputError, unknown
 from moschedule.model.problem import MEASURES, Problem
 
 KEYS = ("supply_scale", "buffers", "extra_teams", "proximity", "tolerance", "baseline", "freeze")
@@ -48,37 +47,6 @@ def with_scenario(problem: Problem, entries: Mapping[str, Entry], findings: Find
         tolerance=read_tolerance(row) if "tolerance" in cells else problem.tolerance,
     )
     return _replanned(changed, row)
-
-
-def idle_changes(case: Case, entries: Mapping[str, Entry]) -> Iterator[Finding]:
-    """A warning for each of a scenario's settings that cannot change the result."""
-    problem, columns = case.problem, case.problem.columns
-    scaled = entries.get("supply_scale", (None,))[0]
-    made = {part.name for part in problem.parts if part.supply}
-    made |= {row.part for row in problem.supply if row.supply}
-    counts_stock = problem.proximity == "overload" or any(
-        name.endswith("_shortage") for name in case.objectives
-    )
-    free = columns.needs_team & ~columns.frozen & [not teams for teams in columns.teams]
-    reasons = (
-        ("supply_scale", not problem.parts, "it has no parts"),
-        (
-            "supply_scale",
-            problem.parts and made.isdisjoint(scaled if isinstance(scaled, Mapping) else made),
-            "the factory makes none, and stock and deliveries are never scaled",
-        ),
-        ("buffers", not counts_stock, "only 'overload' and the shortage objectives count stock"),
-        ("extra_teams", not columns.needs_team.any(), "no job needs a team"),
-        (
-            "extra_teams",
-            columns.needs_team.any() and not free.any(),
-            "each job lists its teams, or has begun",
-        ),
-    )
-    for key, holds, reason in reasons:
-        if holds and key in entries:
-            message = f"{key}: has no effect on '{problem.name}', as {reason}"
-            yield replace(entries[key][1], message=message)
 
 
 def _replanned(problem: Problem, row: Row) -> Problem:

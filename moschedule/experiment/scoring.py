@@ -92,6 +92,7 @@ class Contest:
             for role, point in points
         ]
 
+    @cached_property
     def scenario_row(self) -> dict[str, Any]:
         """In real units: the cheapest and the shortest balanced plan of any run."""
         problem = self.case.problem
