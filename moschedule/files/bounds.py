@@ -30,6 +30,7 @@ BOUNDS = {
     "bytes in a YAML or JSON file": 10 * MEGABYTE,
     "bytes in a schedule from Project or P6": 100 * MEGABYTE,
     "bytes in a workbook once unpacked": 100 * MEGABYTE,
+    "days in a schedule's calendar exceptions": 2_000_000,
     "runs in an experiment": 100_000,
     "levels of nesting": 20,
     "values in a YAML or JSON file, with aliases expanded": 1_000_000,

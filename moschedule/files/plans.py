@@ -14,10 +14,10 @@ from moschedule.files.problems.records import named_rows
 from moschedule.files.problems.sizes import within_horizon
 from moschedule.files.tables.findings import Findings
 from moschedule.files.tables.frames import grid_from, plain
-from moschedule.files.tables.grid import as_text
+from moschedule.files.tables.grid import as_text, key_of
 from moschedule.files.tables.header import Layout
 from moschedule.files.tables.names import AnyCase
-from moschedule.files.tables.opening import open_table
+from moschedule.files.tables.opening import open_table, warn_of_other_sheets
 from moschedule.files.tables.rows import Row, Style, rows_of
 from moschedule.files.times import PLAN_ROOM, Kind, TimeReader
 from moschedule.model.arrays import NONE
@@ -35,6 +35,7 @@ _LAYOUT = Layout(
     lenient=True,
     spare=("label", "change", "reason"),
 )
+_HANDOUT_SHEETS = ("summary", "changes", "demand")
 
 
 def read_plan(problem: Problem, source: PlanSource) -> Plan:
@@ -120,6 +121,9 @@ def _read(problem: Problem, source: PlanSource, strangers_are_errors: bool) -> P
         raise InputError(replace(place, message=message))
     else:
         grid = open_table(Path(source), "plan", layout, findings.warnings)
+        if grid.place.sheet and Path(source) not in problem.sources:
+            known = (key_of(grid.place.sheet), *_HANDOUT_SHEETS)
+            warn_of_other_sheets(Path(source), known, findings.warnings)
     rows = rows_of(grid, layout, findings, problem.date_order)
     if len(numbers := {as_text(row.cells.get("plan")) for row in rows}) > 1 and len(rows) > len(
         problem.jobs

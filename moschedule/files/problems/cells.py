@@ -10,9 +10,11 @@ from moschedule.files.tables.dates import ORDERS
 from moschedule.files.tables.rows import Row, parse_flag
 from moschedule.files.times import TimeReader
 from moschedule.model.clock import Clock
+from moschedule.model.delays import MOST_SHARE
 from moschedule.model.problem import MEASURES
 from moschedule.model.records import LINK_TYPES
 from moschedule.model.tables.declarations import Column, Kind, Table
+from moschedule.model.wording import percent_advice
 
 _CHOICES = {"date_order": ORDERS, "proximity": MEASURES, "link type": LINK_TYPES}
 
@@ -61,6 +63,8 @@ class CellReader:
                 return row.whole(name, 1)
             case "share":
                 return row.parsed(name, lambda cell: parse_share(cell, row.style))
+            case "delay":
+                return row.parsed(name, lambda cell: _delay(name, parse_share(cell, row.style)))
             case "start" | "end" | "lag":
                 return self.times.steps(row, name, kind)
             case "work":
@@ -76,3 +80,11 @@ class CellReader:
             case "weekdays":
                 return row.parsed(name, parse_weekdays, lists=True)
         raise TypeError(f"'{name}' has a reader of its own")
+
+
+def _delay(name: str, share: float) -> float:
+    if share > MOST_SHARE:
+        raise ValueError(
+            f"must be at most {MOST_SHARE:.0%}: {percent_advice(f'the {name}', share)}"
+        )
+    return share

@@ -7,7 +7,6 @@ from functools import cache
 from moschedule.files.tables.rows import Row
 from moschedule.model.errors import listed
 from moschedule.model.problem import Problem
-from moschedule.model.tables.settings import DELAYS
 from moschedule.model.wording import is_share, percent_advice
 
 
@@ -71,6 +70,3 @@ def likely_slips(problem: Problem) -> Iterator[str]:
         yield f"buffers do not enter the '{problem.proximity}' measure, only 'overload'"
     if problem.stock_interval is not None and all(part.stock is None for part in problem.parts):
         yield "there is a stock_date, but no part has a count in the column 'stock'"
-    for name in DELAYS:
-        if (most := max(getattr(one, name) or 0 for one in (problem, *problem.jobs))) > 2:
-            yield percent_advice(f"the {name}", most)

@@ -5,7 +5,7 @@ from dataclasses import replace
 from moschedule.files.tables.grid import Cell, Grid, is_blank, key_of
 
 # By sheet: our name for a column, and the titles that it may have, the most telling first
-_TITLES = {
+_TITLES: dict[str, dict[str, tuple[str, ...]]] = {
     "teams": {"team": ("team", "teams", "team_name", "team_names", "name")},
     "holidays": {
         "from": ("date", "dates", "from", "start", "first_day", "day", "holiday", "holidays"),

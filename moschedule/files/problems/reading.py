@@ -5,13 +5,20 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+from moschedule.files.journal import settle
 from moschedule.files.plans import PlanSource, Time, replan
 from moschedule.files.problems.building import build_problem
 from moschedule.files.problems.psplib import psplib_tables
-from moschedule.files.problems.source import Source, fill_source, name_of, open_source
+from moschedule.files.problems.source import Source, fill_source, name_of
+from moschedule.files.problems.workbook_source import fill_from_workbook
+from moschedule.files.schedules import refuse_schedule
+from moschedule.files.tables.documents import read_document
 from moschedule.files.tables.findings import Findings
+from moschedule.files.tables.workbook import Workbook, is_workbook
 from moschedule.model.errors import Finding, InputError
 from moschedule.model.problem import Problem
+
+_FOLDER_FILES = ("problem.yaml", "problem.yml", "problem.json", "problem/problem.yaml")
 
 
 def read(
@@ -24,11 +31,7 @@ def read(
     """
     path, findings = Path(path), Findings()
     try:
-        if path.suffix.lower() == ".sm":
-            source = Source(name_of(path), Finding("", str(path)), [path])
-            fill_source(source, psplib_tables(path), path.parent, findings)
-        else:
-            source = open_source(path, findings)
+        source = _open_source(path, findings)
     except OSError as error:
         raise InputError(Finding(f"cannot be read: {error.strerror}", str(path))) from None
     problem = build_problem(source, findings, baseline_follows=baseline is not None)
@@ -44,3 +47,25 @@ def from_tables(tables: Mapping[str, Any] | None = None, /, **more: Any) -> Prob
     source, findings = Source("problem", Finding("")), Findings()
     fill_source(source, {**(tables or {}), **more}, Path(), findings)
     return build_problem(source, findings)
+
+
+def _open_source(path: Path, findings: Findings) -> Source:
+    if path.is_dir() or path.name == "problem.yaml":
+        settle(path if path.is_dir() else path.parent)
+    if path.is_dir():
+        inside = next((path / name for name in _FOLDER_FILES if (path / name).is_file()), None)
+        if inside is None:
+            raise InputError(Finding("this folder has no problem.yaml", str(path)))
+        path = inside
+    refuse_schedule(path, tables=path.suffix.lower() in (".csv", ".tsv", ".txt"))
+    if path.suffix.lower() in (".csv", ".tsv") and path.exists():
+        message = "a CSV file is one table; give the problem.yaml that names it, or a workbook"
+        raise InputError(Finding(message, str(path)))
+    source = Source(name_of(path), Finding("", str(path)), [path])
+    if is_workbook(path):
+        fill_from_workbook(source, Workbook(path), findings)
+    elif path.suffix.lower() == ".sm":
+        fill_source(source, psplib_tables(path), path.parent, findings)
+    else:
+        fill_source(source, read_document(path, findings.warnings), path.parent, findings)
+    return source

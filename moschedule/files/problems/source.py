@@ -1,4 +1,4 @@
-"""Opens a problem's container: a YAML or JSON file, a folder, a workbook, or Python values."""
+"""A problem's cells as they come from any container, and how a mapping gives them."""
 
 import os
 from collections.abc import Mapping
@@ -10,25 +10,15 @@ import pandas as pd
 
 from moschedule.files.problems.days import date_spans
 from moschedule.files.problems.layouts import LAYOUTS
-from moschedule.files.problems.list_sheets import with_our_header
-from moschedule.files.problems.settings_sheet import setting_entries
 from moschedule.files.tables.dates import ORDERS, is_dotted, proven_order
-from moschedule.files.tables.documents import read_document
 from moschedule.files.tables.findings import Findings
 from moschedule.files.tables.frames import grid_from, plain
 from moschedule.files.tables.grid import Cell, Grid, as_text, is_blank, key_of
-from moschedule.files.tables.header import has_header, misspelling_of
-from moschedule.files.tables.opening import open_table
-from moschedule.files.tables.workbook import Workbook, is_workbook
+from moschedule.files.tables.opening import open_table, warn_of_other_sheets
 from moschedule.files.versions import refuse_newer
-from moschedule.model.errors import Finding, InputError, listed, unknown
+from moschedule.model.errors import Finding, InputError, unknown
 from moschedule.model.tables.schema import TABLES
 from moschedule.model.tables.settings import FORMAT, SETTING_NOTES
-
-_FOLDER_FILES = ("problem.yaml", "problem.yml", "problem.json", "problem/problem.yaml")
-_SHEETS = ("settings", "holidays", *TABLES)
-# Sheets that we write for people to read, with the first title of each
-_OUR_SHEETS = {"help": "sheet", "about": "about", "members": "part", "import_notes": "what"}
 
 
 @dataclass
@@ -69,23 +59,6 @@ class Source:
             self.settings[key], self.places[key] = value, place
 
 
-def open_source(path: Path, findings: Findings) -> Source:
-    if path.is_dir():
-        inside = next((path / name for name in _FOLDER_FILES if (path / name).is_file()), None)
-        if inside is None:
-            raise InputError(Finding("this folder has no problem.yaml", str(path)))
-        path = inside
-    if path.suffix.lower() in (".csv", ".tsv") and path.exists():
-        message = "a CSV file is one table; give the problem.yaml that names it, or a workbook"
-        raise InputError(Finding(message, str(path)))
-    source = Source(name_of(path), Finding("", str(path)), [path])
-    if is_workbook(path):
-        _from_workbook(source, Workbook(path), findings)
-    else:
-        fill_source(source, read_document(path, findings.warnings), path.parent, findings)
-    return source
-
-
 def fill_source(
     source: Source, values: Mapping[str, Any], folder: Path, findings: Findings
 ) -> None:
@@ -116,6 +89,10 @@ def fill_source(
                         ]
                     inline = replace(source.place, table=key)
                     source.tables[key] = grid_from(value, inline, list(TABLES[key].notes))
+    read = [grid.place for grid in source.tables.values() if grid]
+    for file in dict.fromkeys(place.file for place in read if place.file and place.sheet):
+        used = [key_of(place.sheet) for place in read if place.file == file]
+        warn_of_other_sheets(Path(file), used, findings.warnings)
 
 
 def name_of(path: Path) -> str:
@@ -138,63 +115,3 @@ def _is_table(teams: Any) -> bool:
         return teams.strip().lower().endswith((".csv", ".tsv", ".xlsx"))
     rows = isinstance(teams, list | tuple) and any(isinstance(one, Mapping) for one in teams)
     return rows or isinstance(teams, Path | pd.DataFrame)
-
-
-def _from_workbook(source: Source, book: Workbook, findings: Findings) -> None:
-    source.is_workbook = True
-    sheets: dict[str, str] = {}
-    for sheet in book.sheets:
-        if (key := key_of(sheet)) in sheets:
-            message = f"there is already a sheet '{sheets[key]}'"
-            findings.error(replace(source.place, sheet=sheet, message=message))
-        elif key in _SHEETS:
-            sheets[key] = sheet
-    if "settings" in sheets:
-        _fill_settings(source, book.grid(sheets["settings"]), findings)
-    _name_other_sheets(source, book, findings)
-    if "jobs" not in sheets:
-        message = f"there is no sheet 'jobs'; the sheets are {listed(book.sheets, 12)}"
-        findings.error(replace(source.place, message=message))
-        source.tables["jobs"] = None
-    for key in filter(sheets.__contains__, _SHEETS[1:]):
-        grid = book.grid(sheets[key])
-        if key == "holidays":
-            source.holidays = with_our_header(grid, key)
-        elif grid.rows or key == "jobs":
-            source.tables[key] = with_our_header(grid, key) if key == "teams" else grid
-
-
-def _name_other_sheets(source: Source, book: Workbook, findings: Findings) -> None:
-    present, unused = set(map(key_of, book.sheets)), []
-    absent = [name for name in _SHEETS if name not in present]
-    for sheet in book.sheets:
-        if (key := key_of(sheet)) in _SHEETS:
-            continue
-        top, guess = book.top_of(sheet), misspelling_of(key, _SHEETS)
-        # A workbook may be older than the table that its sheet seems to mean.
-        is_new = guess in TABLES and guess != "teams" and TABLES[guess].since > (source.format or 1)
-        if guess in absent and not is_new:
-            message = f"unknown sheet; did you mean '{guess}'?"
-            findings.error(replace(source.place, sheet=sheet, message=message))
-        elif top.rows and _OUR_SHEETS.get(key) not in map(key_of, top.rows[0][1]):
-            guess = guess if guess in absent else _table_like(top)
-            unused.append(sheet + (f" (to be read, it must be called '{guess}')" if guess else ""))
-    if unused:
-        message = f"sheets that are not used: {listed(unused, 30)}"
-        findings.warnings.append(replace(source.place, message=message))
-
-
-def _fill_settings(source: Source, grid: Grid, findings: Findings) -> None:
-    entries = setting_entries(grid)
-    for number, title, value in entries:
-        if key_of(title) == "format":
-            source.format = refuse_newer(value, FORMAT, replace(grid.place, row=number))
-    for number, title, value in entries:
-        source.set(title, value, replace(grid.place, row=number), findings)
-
-
-def _table_like(grid: Grid) -> str | None:
-    """The table whose columns an unknown sheet has, such as "supply" for a sheet "Shutdowns"."""
-    telling = (name for name, table in TABLES.items() if len(table.required) > 1 or name == "bom")
-    fitting = [name for name in telling if has_header(grid, LAYOUTS[name])]
-    return max(fitting, key=lambda name: len(TABLES[name].required), default=None)

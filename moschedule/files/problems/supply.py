@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from typing import Any
 
 from moschedule.files.bounds import within_bound
 from moschedule.files.problems.cells import CellReader
@@ -79,15 +80,15 @@ def read_stock_interval(row: Row, times: TimeReader) -> int | None:
         nearest = [clock.show_start(first), clock.show_start(end)]
     else:
         # The first of these wins, so in an interval of one day the count is the morning's.
-        fitting = [
+        fitting: list[tuple[Any, int]] = [
             (clock.show_start(first), interval),
             (clock.show_end(end), interval + 1),
             (clock.show_end(first), clock.intervals_until(first)),
         ]
         if found := [index for shown, index in fitting if shown == day]:
             return found[0]
-        days = sorted({shown for shown, _ in fitting}, key=lambda one: abs(one - day))  # type: ignore[operator]
-        nearest = sorted(days[:2])
+        days = sorted({shown for shown, _ in fitting})
+        nearest = [one for one in days if one < day][-1:] + [one for one in days if one > day][:1]
     row.error(
         "stock_date",
         "stock is counted between intervals: on the first working day of one, or the last of "

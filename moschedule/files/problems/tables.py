@@ -13,6 +13,7 @@ from moschedule.files.bounds import BOUNDS, within_bound
 from moschedule.files.problems.cells import CellReader
 from moschedule.files.problems.layouts import LAYOUTS
 from moschedule.files.problems.source import Source
+from moschedule.files.schedules import needs_import, task_header
 from moschedule.files.tables.findings import Findings, TooManyErrors
 from moschedule.files.tables.header import has_header, header_index
 from moschedule.files.tables.rows import Row, rows_of
@@ -35,6 +36,8 @@ class Tables:
             if name in BOUNDS:
                 count = len(grid.rows) - 1 - (header_index(grid, layout) or 0)
                 within_bound(name, count, grid.place)
+            if name == "jobs" and not grid.place.table and task_header(grid) is not None:
+                raise needs_import("table", grid.place)
             with self._findings.gathering():
                 return rows_of(grid, layout, self._findings, self._date_order)
         if name in self._source.tables:

@@ -76,13 +76,15 @@ def _records(text: str, separator: str, place: Finding) -> Iterator[tuple[int, l
         io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True, strict=True
     )
     line = 1
+    # A cell may list thousands of jobs. The limit is the process's, so it is only ever raised.
+    csv.field_size_limit(max(csv.field_size_limit(), len(text)))
     try:
         for cells in reader:
             if any(map(str.strip, cells)):
                 yield line, [unescaped(cell) for cell in cells]
             line = reader.line_num + 1
     except csv.Error as error:
-        message = f"a quotation mark is out of place or never closed, or a cell is huge ({error})"
+        message = f"a quotation mark is out of place or never closed ({error})"
         raise InputError(replace(place, message=message, row=line)) from None
 
 

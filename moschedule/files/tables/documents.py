@@ -1,6 +1,7 @@
 """YAML and JSON, with every scalar kept as text so that `no`, `010` and `1.10` can be names."""
 
 import json
+import re
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, NoReturn
@@ -16,6 +17,12 @@ _LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 _STANDARD_TAGS = {
     f"tag:yaml.org,2002:{name}" for name in ["str", "int", "float", "bool", "map", "seq"]
 }
+_NO_BREAK_SPACE = "a no-break space stands where a plain space is needed; type it again"
+_SLIPS = {
+    r" *\t\s*\S": "this line is indented with a tab, but YAML takes only spaces",
+    r"[ -]*\xa0|[^#'\"]*:\xa0": _NO_BREAK_SPACE,
+}
+_SLIP_REACH = 3  # lines: the parser stumbles only at the next key
 
 
 class Entries(dict[str, Any]):
@@ -88,11 +95,22 @@ class _YamlReader:
             mark = getattr(error, "problem_mark", None)
             cause = getattr(error, "problem", None) or getattr(error, "reason", "")
             line = mark.line + 1 if mark else None
-            raise InputError(Finding(f"not valid YAML: {cause}", self._file, line=line)) from None
+            slip = self._unseen_slip(line) if line else None
+            fault = slip or Finding(f"not valid YAML: {cause}", self._file, line=line)
+            raise InputError(fault) from None
         documents = [document for document in documents if document is not None]
         if len(documents) > 1:
             raise InputError(Finding("holds several documents, split by '---'", self._file))
         return documents[0] if documents else None
+
+    def _unseen_slip(self, line: int) -> Finding | None:
+        """White space that looks right in an editor, on this line or the nearest one above."""
+        lines = self._text.split("\n")[:line]
+        for number in range(len(lines), max(len(lines) - _SLIP_REACH, 0), -1):
+            for pattern, message in _SLIPS.items():
+                if re.match(pattern, lines[number - 1]):
+                    return Finding(message, self._file, line=number)
+        return None
 
     def _value(self, event: Any, depth: int) -> Any:
         before = self._values
@@ -126,6 +144,8 @@ class _YamlReader:
             value = self._value(following, depth + 1)
             if not isinstance(key, str):
                 self._refuse(event, "a key must be plain text")
+            if value is None and ":\xa0" in key:
+                self._refuse(event, _NO_BREAK_SPACE)
             if opening.flow_style and value is None and not self._has_colon(event, following):
                 self._refuse(
                     event,

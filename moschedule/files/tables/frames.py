@@ -19,10 +19,9 @@ def grid_from(table: Any, place: Finding, known: Sequence[str]) -> Grid:
         within_bound("cells in a file", table.size, place)
         if key_of(table.index.name) in known and table.index.name not in table.columns:
             table = table.reset_index()
-        for index in np.flatnonzero(table.dtypes == np.float32):  # or 0.1 would be 0.100000001
-            table = table.copy()
-            table.isetitem(index, table.iloc[:, index].astype(str).astype(float))
-        body = [list(map(plain, row)) for row in table.itertuples(index=False, name=None)]
+        # Column by column and from its array, which keeps each value's own type.
+        columns = [map(plain, table.iloc[:, index].array) for index in range(table.shape[1])]
+        body = list(map(list, zip(*columns, strict=True)))
         return Grid(place, list(enumerate([list(table.columns), *body])))
     if not isinstance(table, list | tuple):
         message = "a table is a list of rows, or the name of a CSV file"
@@ -63,6 +62,6 @@ def plain(value: Any) -> Cell:
         return None
     if isinstance(value, np.datetime64 | pd.Timestamp):
         return pd.Timestamp(value).to_pydatetime(warn=False)
-    if isinstance(value, Decimal):
-        return float(value)
+    if isinstance(value, Decimal | np.float32 | np.float16):
+        return float(str(value))  # or a narrow 0.1 would be 0.100000001
     return value.item() if isinstance(value, np.generic) else value

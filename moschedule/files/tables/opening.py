@@ -1,5 +1,7 @@
 """Opens one table from a file of either kind."""
 
+from collections.abc import Collection, Iterable
+from dataclasses import replace
 from pathlib import Path
 
 from moschedule.files.tables.delimited import read_csv
@@ -21,3 +23,15 @@ def open_table(path: Path, name: str, layout: Layout, warnings: list[Finding]) -
         message = f"name the sheet to read '{name}'; the sheets are {listed(book.sheets)}"
         raise InputError(Finding(message, str(path)))
     return fitting[0]
+
+
+def warn_of_other_sheets(path: Path, known: Collection[str], warnings: list[Finding]) -> None:
+    """`known` are the sheets that were read or are our own, as `key_of` spells them."""
+    book = Workbook(path)
+    others = [sheet for sheet in book.sheets if key_of(sheet) not in known]
+    if filled := [sheet for sheet in others if book.top_of(sheet).rows]:
+        warnings.append(unused_sheets(Finding("", str(path)), filled))
+
+
+def unused_sheets(place: Finding, sheets: Iterable[str]) -> Finding:
+    return replace(place, message=f"sheets that are not used: {listed(sheets, 30)}")

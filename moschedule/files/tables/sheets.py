@@ -1,6 +1,8 @@
 """Writes .xlsx workbooks in which text stays text."""
 
 import io
+import math
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
@@ -10,6 +12,7 @@ from moschedule.files.tables.grid import Cell, as_text
 from moschedule.model.errors import InputError
 
 _LONGEST_CELL = 32_767
+_LIKE_AN_ESCAPE = re.compile(r"_(?=x[0-9A-Fa-f]{4}_)")
 
 
 @dataclass(frozen=True)
@@ -74,8 +77,12 @@ def _cells(page: Any, values: Iterable[Cell]) -> list[Any]:
         if isinstance(value, Formatted):
             cell.number_format = value.format
         elif isinstance(cell.value, str):
+            cell.value = _LIKE_AN_ESCAPE.sub("_x005F_", value)
             cell.data_type = "s"  # or =1+1 would be a live formula
             cell.quotePrefix = value.startswith(("=", "+", "-", "@", "0"))  # also once edited
+        elif isinstance(value, float) and math.isfinite(value) and float(f"{value:.16g}") != value:
+            cell.value = repr(float(value))  # openpyxl would drop the last digit
+            cell.data_type = "n"
         elif isinstance(value, date):
             cell.number_format = "yyyy-mm-dd"
         cells.append(cell)

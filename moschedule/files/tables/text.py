@@ -3,6 +3,7 @@
 import codecs
 import re
 import unicodedata
+from collections.abc import Sequence
 from pathlib import Path
 
 from moschedule.files.bounds import within_bound
@@ -19,6 +20,15 @@ _MARKS = (
 _CODE_PAGES = ("cp1252", "cp1251", "cp1250", "cp866", "koi8_r", "mac_roman", "cp850")
 _WORD = re.compile(r"[A-Za-z]*[^\x00-\x7f][^\x00-\x40\x5b-\x60\x7b-\x7f]*")
 _USUAL_SIGNS = "\xa0№–—’«»“”„°€£×"
+# Czech, Slovak and Hungarian letters, read as Western, fall where no Western language has them.
+_UNWESTERN = re.compile(
+    r"[ìù]\w|[^\Wo]ù(?<!pi.)(?<!gi.)\b"  # ě and ů, where Italian and French only end a word so
+    r"|ø[aeiuáéíìù]|[aáeiíu]ø"  # ř, which unlike ø stands next to vowels
+    r"|è[aáeiíkouù]|[aáeéíý]è|^è\w\w\w"  # č
+    r"|[aáeéíuù]ò|ò[aeák]"  # ň
+    r"|õ(?!e)|û(?![clmnrst])(?<!\bd.)"  # ő and ű, beside Portuguese -ões and French coût
+    r"|[áíýóúšž].*[èìòùøû]|[èìòùøû].*[áíýóúšž]"  # no Western alphabet has both
+)
 
 
 def read_bytes(path: Path, bound: str) -> bytes:
@@ -33,7 +43,9 @@ def read_bytes(path: Path, bound: str) -> bytes:
         raise InputError(Finding(f"cannot be read: {error.strerror}", str(path))) from None
 
 
-def decode(data: bytes, file: str, warnings: list[Finding]) -> str:
+def decode(
+    data: bytes, file: str, warnings: list[Finding], code_pages: Sequence[str] = _CODE_PAGES
+) -> str:
     """The text of a file. A code page is a guess, so it comes with a warning."""
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         raise InputError(Finding("this is a workbook, not text; save it as .xlsx", file))
@@ -47,7 +59,7 @@ def decode(data: bytes, file: str, warnings: list[Finding]) -> str:
             line = data.count(b"\n", 0, error.start) + 1
             message = "the text is damaged, or mixes encodings; save the file again as UTF-8"
             raise InputError(Finding(message, file, line=line)) from None
-        text = _from_code_page(data, file, warnings)
+        text = _from_code_page(data, file, warnings, code_pages)
     if "\x00" in text:
         line = text.count("\n", 0, text.index("\x00")) + 1
         raise InputError(Finding("this is not text: it holds a zero byte", file, line=line))
@@ -60,12 +72,14 @@ def _mostly_utf8(data: bytes) -> bool:
     return len(text) - len(text.encode("ascii", errors="ignore")) - broken > 2 * broken
 
 
-def _from_code_page(data: bytes, file: str, warnings: list[Finding]) -> str:
+def _from_code_page(
+    data: bytes, file: str, warnings: list[Finding], code_pages: Sequence[str]
+) -> str:
     # A table holds only a few words, too few for statistical detection. So the common code pages
     # are tried first, and charset-normalizer is asked only if none gives plausible words.
     lines = [line[:2000] for line in data.splitlines() if not line.isascii()]
     sample = b"\n".join(lines[:200])
-    oddities = {page: _oddity(sample.decode(page, errors="replace")) for page in _CODE_PAGES}
+    oddities = {page: _oddity(sample.decode(page, errors="replace")) for page in code_pages}
     page = min(oddities, key=lambda name: oddities[name])
     if oddities[page] > 0.25:
         from charset_normalizer import from_bytes
@@ -90,11 +104,11 @@ def _oddity(text: str) -> float:
         letters = "".join(char for char in word if char not in _USUAL_SIGNS)
         scripts = {unicodedata.name(char, "?").split()[0] for char in letters}
         all_accents = scripts == {"LATIN"} and not re.search("[A-Za-z]", letters)
-        usual_case = letters.islower() or letters.isupper() or letters.istitle()
+        usual_case = letters in (letters.lower(), letters.upper()) or letters.istitle()
         if letters and (not letters.isalpha() or len(scripts) > 1 or not usual_case):
             odd += 1
         elif all_accents:
             odd += 1 if len(letters) > 1 else 0.2
-        elif re.search(r"\w[’«»“”„]\w", word):
+        elif re.search(r"\w[’«»“”„]\w", word) or _UNWESTERN.search(word.lower()):
             odd += 0.2
     return odd / max(len(words), 1)

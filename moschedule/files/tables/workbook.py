@@ -6,8 +6,7 @@ import warnings
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
-from datetime import datetime
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import islice
 from pathlib import Path
 from typing import Any
@@ -23,6 +22,12 @@ _UNCALCULATED = Unreadable(
 )
 _MERGED = re.compile(rb'<(?:\w+:)?mergeCell ref="([A-Z]+)(\d+):[A-Z]+(\d+)"')
 _EXCEL_ROWS = 2**20
+_FIRST_DATE = 18_264  # 1950, as a spreadsheet counts days
+_ESCAPE = re.compile(r"_x(00[01][0-9A-Fa-f]|005[Ff])_")  # of a control character, or of "_"
+_STRICT = (
+    "this workbook was saved as Strict Open XML, which cannot be read. "
+    "In Excel, use File > Save As, with the type 'Excel Workbook (*.xlsx)'"
+)
 
 
 def is_workbook(path: Path) -> bool:
@@ -38,6 +43,8 @@ class Workbook:
             self._archive = zipfile.ZipFile(io.BytesIO(self._data))
             unpacked = sum(member.file_size for member in self._archive.infolist())
             within_bound("bytes in a workbook once unpacked", unpacked, Finding("", self._file))
+            if b"purl.oclc.org/ooxml" in self._workbook_part():
+                raise InputError(Finding(_STRICT, self._file))
             self._formulas = self._open(data_only=False)
             self.sheets: list[str] = [sheet.title for sheet in self._formulas.worksheets]
 
@@ -75,9 +82,7 @@ class Workbook:
 
     def _fill_stored_values(self, sheet: str, rows: dict[int, list[Cell]]) -> None:
         # Some libraries store 0 for every formula, and ask for a recalculation on opening.
-        zeros_are_stale = re.search(
-            rb'fullCalcOnLoad="(1|true)"', self._archive.read("xl/workbook.xml")
-        )
+        zeros_are_stale = re.search(rb'fullCalcOnLoad="(1|true)"', self._workbook_part())
         for number, row in self._rows(self._values, sheet):
             for index, cell in enumerate(row):
                 missing = cell.value is None and cell.data_type != "str"
@@ -101,6 +106,10 @@ class Workbook:
                 row.extend([None] * (column + 1 - len(row)))
                 row[column] = first[column]
 
+    def _workbook_part(self) -> bytes:
+        name = "xl/workbook.xml"
+        return self._archive.read(name) if name in self._archive.namelist() else b""
+
     @cached_property
     def _values(self) -> Any:
         return self._open(data_only=True)
@@ -108,9 +117,12 @@ class Workbook:
     def _open(self, data_only: bool) -> Any:
         from openpyxl import load_workbook
 
-        return load_workbook(
+        book = load_workbook(
             io.BytesIO(self._data), read_only=True, data_only=data_only, keep_links=False
         )
+        # A number that openpyxl has made a date cannot be got back, so `_value` makes the dates.
+        book._date_formats = set()
+        return book
 
     @contextmanager
     def _guarded(self) -> Iterator[None]:
@@ -135,8 +147,29 @@ def _value(cell: Any) -> Cell:
         return Unreadable(f"the cell holds the spreadsheet error {cell.value}")
     if type(cell.value) is int and re.fullmatch("00+", cell.number_format or ""):
         return str(cell.value).zfill(len(cell.number_format))  # 7 shown as 007
-    if isinstance(cell.value, datetime) and cell.value.year < 1950:
-        from openpyxl.utils.datetime import to_excel
-
-        return to_excel(cell.value)  # a plain number, typed into a cell formatted for dates
+    if isinstance(cell.value, str):
+        return _ESCAPE.sub(lambda match: chr(int(match[1], 16)), cell.value)
+    if cell.data_type == "n" and cell.value is not None and _shows_time(cell.number_format):
+        return _moment(cell)
     return cell.value
+
+
+@lru_cache
+def _shows_time(number_format: str) -> bool:
+    from openpyxl.styles.numbers import is_date_format
+
+    return bool(is_date_format(number_format))
+
+
+def _moment(cell: Any) -> Cell:
+    from openpyxl.styles.numbers import is_timedelta_format
+    from openpyxl.utils.datetime import from_excel
+
+    shows_day = re.search("[dy]", re.sub(r'\[.*?]|".*?"', "", cell.number_format.lower()))
+    if shows_day and cell.value < _FIRST_DATE:
+        return cell.value  # a plain number, typed into a cell formatted for dates
+    try:
+        epoch = cell.parent.parent.epoch
+        return from_excel(cell.value, epoch, is_timedelta_format(cell.number_format))
+    except (OverflowError, ValueError):
+        return Unreadable(f"{cell.value} is formatted as a date, but is none")

@@ -13,6 +13,7 @@ Kind = Literal[
     "positive",
     "whole",  # from 1
     "share",  # 0.1 or 10%
+    "delay",  # a share of a duration
     "start",  # as a date, a first working day
     "end",  # as a date, a last working day
     "work",  # a length of time that may be 0, and need not be whole steps
@@ -25,7 +26,7 @@ Kind = Literal[
     "weekdays",
     "special",  # has a reader and a writer of its own
 ]
-NUMBERS = ("number", "positive", "whole", "share", "work", "lag")
+NUMBERS = ("number", "positive", "whole", "share", "delay", "work", "lag")
 TIMES = ("start", "end", "interval", "last_interval")
 
 

@@ -74,7 +74,7 @@ _JOBS = (
     ),
     Column("lag", "lag", "The wait after those jobs in 'after' that state none.", since=2),
     *(
-        Column(name, "share", f"{note} Blank means the setting.", since=2)
+        Column(name, "delay", f"{note} Blank means the setting.", since=2)
         for name, note in DELAYS.items()
     ),
 )

@@ -87,7 +87,7 @@ SETTINGS = (
         "The day on which the parts' stock was counted: an interval's first or last working day.",
     ),
     *(
-        Column(name, "share", f"{note} A job's own column overrides it.")
+        Column(name, "delay", f"{note} A job's own column overrides it.")
         for name, note in DELAYS.items()
     ),
 )
