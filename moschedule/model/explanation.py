@@ -16,7 +16,7 @@ from moschedule.model.plan import Plan
 from moschedule.model.problem import Problem
 from moschedule.model.result import Result
 from moschedule.model.rules import Violation
-from moschedule.model.wording import job_title, number, period_of, shown
+from moschedule.model.wording import job_title, number, on_step, period_of, shown
 
 _MOST_EARLY_USES = 5
 
@@ -136,16 +136,14 @@ def plan_notices(evaluation: Evaluation) -> list[str]:
     """What to know about one plan that its objectives do not show."""
     problem, early = evaluation.plan.problem, early_uses(evaluation)
     lines = [
-        f"{number(use.pieces, 1)} {problem.part_names[use.part]} are used before they arrive "
-        f"{'on' if problem.clock.dated else 'at'} {problem.clock.show_start(use.step)}"
+        f"Pieces of {problem.part_names[use.part]} are used before they arrive "
+        f"{on_step(problem.clock, use.step)}: {number(use.pieces, 1)} of them"
         for use in early[:_MOST_EARLY_USES]
     ]
     if early:
-        more = len(early) - len(lines)
+        more, period = len(early) - len(lines), period_of(problem)
         lines[-1] += f", and likewise for {more} more of the deliveries" if more else ""
-        lines[-1] += (
-            f". A delivery counts for its whole {period_of(problem)}, so that is no shortage"
-        )
+        lines[-1] += f". A delivery serves its whole {period}, so this does not count as a shortage"
     return [*fixed_job_notices(evaluation), *lines]
 
 

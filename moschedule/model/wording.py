@@ -94,11 +94,11 @@ def job_title(problem: Problem, job: int) -> str:
 
 def on_start(problem: Problem, job: int, step: int) -> str:
     """Such as "on 2027-03-01" or "at 12", for a start or release of one job."""
-    return _on(problem.clock, int(step), bool(problem.columns.start_is_like_end[job]))
+    return on_step(problem.clock, int(step), bool(problem.columns.start_is_like_end[job]))
 
 
 def on_end(problem: Problem, job: int, step: int) -> str:
-    return _on(problem.clock, int(step), not problem.columns.end_is_like_start[job])
+    return on_step(problem.clock, int(step), not problem.columns.end_is_like_start[job])
 
 
 @lru_cache(_DATES_KEPT)
@@ -113,7 +113,7 @@ def in_interval(clock: Clock, interval: int) -> str:
 
 
 @lru_cache(_DATES_KEPT)
-def _on(clock: Clock, step: int, is_end: bool) -> str:
+def on_step(clock: Clock, step: int, is_end: bool = False) -> str:
     time = clock.show_end(step) if is_end else clock.show_start(step)
     return f"{'on' if clock.dated else 'at'} {time}"
 
