@@ -126,7 +126,7 @@ def fixed_job_notices(evaluation: Evaluation) -> list[str]:
 
 
 def evaluation_in(result: Result, plan: Plan) -> Evaluation:
-    """Of one of the result's plans, with the stored values of slow objectives and the user's own."""
+    """Of one of the result's plans, with its stored values of the extra objectives."""
     values = next(row for one, row in zip(result.plans, result.values, strict=True) if one is plan)
     own = {name: value for name, value in values.items() if is_extra(name)}
     return Evaluation(plan, own_values=own)

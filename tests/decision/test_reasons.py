@@ -11,7 +11,7 @@ import pytest
 from moschedule import NoPlanError, Plan, Problem, evaluate, preliminary_plan
 from moschedule.model.clock import Clock
 from moschedule.model.problem import MEASURES
-from moschedule.model.reasons import later_finish, reasons_of, supply
+from moschedule.model.reasons import later_finish, losses, reasons_of, supply
 from moschedule.model.reasons.tracing import traced
 from moschedule.model.records import BomRow, Delivery, Job, Leave, Link, Part, SupplyException
 from moschedule.model.wording import in_interval, job_title, number
@@ -73,6 +73,24 @@ def test_a_job_that_only_touches_another_does_not_make_room_for_it():
     assert reasons(problem, a=6, b=20)["b"] == "It makes room for a on team A."
     assert reasons(problem, a=15, b=20)["b"] == NOTHING
     assert reasons(problem, a=14, b=20)["b"] == "It makes room for a on team A."
+
+
+def test_a_job_names_a_change_that_is_needed_before_one_that_is_not():
+    jobs = job("long", duration=10), job("idle", start=12), job("a", start=20), job("z", "B", 40)
+    problem = site(*jobs[:2], replace(jobs[2], deadline=10), jobs[3])
+    found = reasons(problem, long=26, idle=0, a=5)
+    assert (found["idle"], found["long"]) == (NOTHING, "It makes room for a on team A.")
+
+
+def test_an_expected_shortage_is_worked_out_where_that_is_cheap(monkeypatch):
+    problem = site(job("a"), job("b", "B", 5), job("z", start=30), uses="ab", spread=0.4)
+    plan = plan_of(problem, b=15)
+    assert reasons_of(plan) == {1: NOTHING}
+    assert re.match(
+        r"Otherwise .* would be [\d.]+, not", reasons_of(plan, ["expected_shortage"])[1]
+    )
+    monkeypatch.setattr(losses, "_MOST_WHOLE_WORK", 2)
+    assert "may be there for" in reasons_of(plan, ["expected_shortage"])[1]
 
 
 def test_an_earlier_finish_and_the_job_that_must_come_before():

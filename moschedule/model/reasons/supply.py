@@ -59,7 +59,7 @@ class SupplyLosses:
             by_interval[intervals] = proximity[first:last]
             by_interval *= before.counted & (self._edges[:-1] < finish)
             worst, clause = int(by_interval.argmax()), ""
-            if by_interval[worst] > self._worst + 2 * EPSILON:  # either may be rounded
+            if by_interval[worst] > self._worst + EPSILON * (2 + self._worst):  # beyond rounding
                 row = first + np.flatnonzero(intervals == worst)
                 clause = self._imbalance(rows, row, worst, by_interval[worst])
             elif more[first:last].sum() > noise:

@@ -2,7 +2,7 @@
 
 from collections import defaultdict, deque
 from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -62,9 +62,13 @@ def traced(plan: Plan, objectives: Sequence[str] = ()) -> dict[int, Reason]:
             sentence = f"{obstacles[job][0].sentence()} {cause}" if job in obstacles else cause
             reasons[job] = Reason(sentence, job, loss.is_supply)
 
-    for cause_of, job in _spread(blocks, list(reasons), set()):
-        first = reasons[cause_of]
-        reasons[job] = Reason(blocks[cause_of][job].sentence(), first.root, first.is_supply)
+    # A job that several others keep out names one whose change is needed, if there is one.
+    idle = {
+        job for jobs, loss in zip(groups, losses, strict=True) if not loss.clauses for job in jobs
+    }
+    for roots in ([job for job in reasons if job not in idle], sorted(idle)):
+        for other, job in _spread(blocks, roots, reasons):
+            reasons[job] = replace(reasons[other], sentence=blocks[other][job].sentence())
     return reasons
 
 
