@@ -6,14 +6,11 @@ from moschedule.model.arrays import Bools, Floats, Ints
 from moschedule.model.plan import Plan
 
 
-def demand_of(plan: Plan, count: int, work: Ints | None = None) -> Floats:
-    """Demand by interval and part, over `count` intervals. A job with no start uses nothing.
-
-    `work` replaces the steps of work that the jobs need on their teams.
-    """
+def demand_of(plan: Plan, count: int) -> Floats:
+    """Demand by interval and part, over `count` intervals. A job with no start uses nothing."""
     usage = plan.problem.usage
     demand = np.zeros((count, len(plan.problem.parts)))
-    span, interval, share = overlaps(plan, count, work)
+    span, interval, share = overlaps(plan, count)
     rows = usage.row[span]
     for part, amounts in enumerate(usage.amounts.T):
         demand[:, part] = np.bincount(interval, share * amounts.take(rows), minlength=count)
@@ -61,11 +58,15 @@ def demand_by_sample(plan: Plan, jobs: Bools, start: Ints, work: Ints, count: in
     return demand
 
 
-def overlaps(plan: Plan, count: int, work: Ints | None = None) -> tuple[Ints, Ints, Floats]:
+def overlaps(plan: Plan, count: int) -> tuple[Ints, Ints, Floats]:
     """Every span of `Usage` and interval that meet, with the share of the span in the interval."""
-    usage, timing = plan.problem.usage, plan.problem.timing
-    begin, end = usage.spans(timing.work(plan.team) if work is None else work)
-    edges, found = plan.problem.clock.edges(count), []
+    return overlaps_with(plan, plan.problem.clock.edges(count))
+
+
+def overlaps_with(plan: Plan, edges: Ints) -> tuple[Ints, Ints, Floats]:
+    """The same for any stretches of time, given their edges in order from 0."""
+    usage, timing, found = plan.problem.usage, plan.problem.timing, []
+    begin, end = usage.spans(timing.work(plan.team))
     for jobs, worktime in timing.by_worktime(plan.team):
         # Counted in its own working steps, a job never pauses.
         spans = np.flatnonzero((jobs & plan.placed)[usage.job])

@@ -15,6 +15,7 @@ from moschedule.model.plan import Plan
 from moschedule.model.problem import Problem
 from moschedule.model.rules import broken_rules
 from moschedule.model.timing import Mode, TimedLink
+from moschedule.model.wording import job_title
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,6 +24,7 @@ class Freedom:
 
     A job's window is its four bounds. They come from releases, deadlines, pins and the freeze, by
     way of all links. Where teams differ they are those of the best team, so they exclude no plan.
+    The one choice made here is a team for each frozen job whose baseline has none.
     """
 
     fixed: Bools  # frozen, or pinned with no team to choose: stays at `team` and its baseline start
@@ -155,7 +157,7 @@ def _refuse_crowded_pins(held: Plan, opens: Ints) -> None:
     )
     if (crowded := np.flatnonzero(begun - ended > free)).size:
         time = start[crowded[0]]
-        names = listed(problem.job_names[job] for job in pinned[(start <= time) & (end > time)])
+        names = listed(job_title(problem, job) for job in pinned[(start <= time) & (end > time)])
         raise NoPlanError(
             f"No plan exists, as more jobs are pinned at {problem.clock.show_start(time)} than "
             f"there are free teams. Unpin or move some of: {names}"
@@ -166,7 +168,8 @@ def _no_room(problem: Problem, job: int, earliest: int, earliest_end: int) -> st
     name, columns = problem.job_names[job], problem.columns
     after = dict.fromkeys(link.after for link in problem.links if link.job == name)
     waits = f" (it comes after {listed(after)})" if after else ""
-    text = f"No plan exists: {name} cannot start before {problem.show_start(job, earliest)}{waits}"
+    title, start = job_title(problem, job), problem.show_start(job, earliest)
+    text = f"No plan exists: {title} cannot start before {start}{waits}"
     if columns.pinned[job] and earliest > columns.start[job]:
         return f"{text}, but is pinned at {problem.show_start(job, columns.start[job])}"
     end, deadline = (problem.show_end(job, at) for at in (earliest_end, columns.deadline[job]))

@@ -9,7 +9,7 @@ from moschedule.model.arrays import NONE
 from moschedule.model.errors import listed
 from moschedule.model.plan import Plan
 from moschedule.model.timing import TimedLink
-from moschedule.model.wording import length_of_time
+from moschedule.model.wording import job_title, length_of_time
 
 
 @dataclass(frozen=True)
@@ -41,8 +41,8 @@ def missing_jobs(plan: Plan) -> list[Violation]:
 def _violation(
     plan: Plan, rule: str, job: np.intp | int, text: str, past: bool = False
 ) -> Violation:
-    name = plan.problem.job_names[job]
-    return Violation(rule, (name,), f"{name} {text}", bool(past))
+    name, title = plan.problem.job_names[job], job_title(plan.problem, int(job))
+    return Violation(rule, (name,), f"{title} {text}", bool(past))
 
 
 def _overlaps(plan: Plan) -> Iterator[Violation]:
@@ -54,13 +54,13 @@ def _overlaps(plan: Plan) -> Iterator[Violation]:
     for job in jobs[np.lexsort((start[jobs], plan.team[jobs]))].tolist():
         same_team = holder != NONE and plan.team[holder] == plan.team[job]
         if same_team and start[job] < end[holder]:
-            first, second = problem.job_names[holder], problem.job_names[job]
+            names = first, second = problem.job_names[holder], problem.job_names[job]
             message = (
-                f"{first} and {second} overlap on team {problem.teams[plan.team[job]]}: {second} "
-                f"starts at {clock.show_start(start[job])}, and {first} ends at "
-                f"{clock.show_end(end[holder])}"
+                f"{job_title(problem, holder)} and {job_title(problem, job)} overlap on team "
+                f"{problem.teams[plan.team[job]]}: {second} starts at "
+                f"{clock.show_start(start[job])}, and {first} ends at {clock.show_end(end[holder])}"
             )
-            yield Violation("overlap", (first, second), message, bool(frozen[holder] & frozen[job]))
+            yield Violation("overlap", names, message, bool(frozen[holder] & frozen[job]))
         if not same_team or end[job] > end[holder]:
             holder = job
 
@@ -113,8 +113,8 @@ def _link_message(plan: Plan, link: TimedLink) -> str:
 
     def moment(job: int, is_end: bool) -> str:
         if is_end:
-            return f"{problem.job_names[job]} ends at {problem.show_end(job, plan.end[job])}"
-        return f"{problem.job_names[job]} starts at {problem.show_start(job, plan.start[job])}"
+            return f"{job_title(problem, job)} ends at {problem.show_end(job, plan.end[job])}"
+        return f"{job_title(problem, job)} starts at {problem.show_start(job, plan.start[job])}"
 
     lag = length_of_time(problem.clock, problem.clock.time(link.lag))
     gap = f"less than {lag} after" if link.lag > 0 else f"more than {lag} before"

@@ -18,7 +18,7 @@ def test_grouping_recovers_the_planted_families(tmp_path):
     problem = moschedule.read(PROBLEMS / "catalogue")
     grouping = group(problem, 10)
     planted = pd.read_csv(PROBLEMS / "catalogue" / "parts.csv").merge(grouping.members, on="part")
-    assert len(planted.groupby(["planted", "group"])) == 10
+    assert len(planted.groupby(["note", "group"])) == 10
     grouping.save(tmp_path / "grouped")
     grouped = moschedule.read(tmp_path / "grouped")
     assert evaluate(grouped).balance.demand.sum(axis=1) == pytest.approx(
