@@ -1,0 +1,90 @@
+"""The bound of one scope: jobs may be split among their starts, which are added as wanted."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from moschedule.model.arrays import Floats, Ints
+from moschedule.proof.master import Master, Solution
+from moschedule.proof.question import Deadline
+from moschedule.proof.rows import Duals, Rows
+from moschedule.proof.windows import Scope, Way, Window
+
+_MOST_PRICES = 4_000_000  # that are kept for narrowing windows
+_NOISE = 1e-11  # of a sum of prices, as a share of its size
+_GAIN = 1e-7  # the least by which a start must lower the cost, as a share of its job's price
+
+NO_DUALS = Duals(np.empty(0, dtype=np.int64), np.empty(0))
+
+
+@dataclass(frozen=True, eq=False)
+class Priced:
+    """A scope under some duals. None of its plans costs less than `bound`."""
+
+    bound: float
+    duals: Duals
+    lowest: dict[int, float]  # price, by job
+    best: list[tuple[Way, int, float]]  # each window's cheapest start, with its price
+    prices: dict[Window, tuple[Ints, Floats]]  # of all starts, as far as memory allows
+
+    def narrowed(self, scope: Scope, ceiling: float) -> Scope:
+        """Without the outer starts at which the bound would reach `ceiling`."""
+        return {
+            job: tuple(filter(None, (self._narrowed(window, ceiling) for window in windows)))
+            for job, windows in scope.items()
+        }
+
+    def _narrowed(self, window: Window, ceiling: float) -> Window | None:
+        if window not in self.prices:
+            return window
+        starts, prices = self.prices[window]
+        kept = starts[prices < ceiling - self.bound + self.lowest[window.way.job]]
+        if not len(kept):
+            return None
+        return Window(
+            window.way, int(kept[0]), window.last if kept[-1] == starts[-1] else int(kept[-1])
+        )
+
+
+class Relaxation:
+    def __init__(self, rows: Rows, scope: Scope, ceiling: float, deadline: Deadline) -> None:
+        self._rows, self._deadline = rows, deadline
+        self.master = Master(rows, scope, ceiling)
+        self.solution: Solution
+
+    def priced(self, scope: Scope, duals: Duals) -> Priced:
+        credit, price = self._rows.pricing(duals)
+        lowest, best, kept, room = dict.fromkeys(scope, np.inf), [], {}, _MOST_PRICES
+        for job, windows in scope.items():
+            self._deadline.check()
+            for window in windows:
+                starts = window.starts(self._rows.horizon)
+                prices = price(window.way, starts)
+                cheapest = prices.argmin()
+                lowest[job] = min(lowest[job], prices[cheapest])
+                best.append((window.way, int(starts[cheapest]), prices[cheapest]))
+                if (room := room - len(starts)) >= 0:
+                    kept[window] = starts, prices
+        bound = sum(lowest.values()) - credit - _NOISE * abs(credit)
+        return Priced(float(bound), duals, lowest, best, kept)
+
+    def rounds(self, scope: Scope) -> Iterator[Priced]:
+        """A bound for each round, until `solution` is the best that split jobs allow."""
+        master = self.master
+        master.keep_to(scope)
+        while True:
+            solution = self.solution = master.solve(self._deadline)
+            priced = self.priced(scope, solution.duals)
+            yield priced
+            wanted = [
+                (way, start)
+                for way, start, price in priced.best
+                if price < (paid := solution.job_prices[way.job]) - _GAIN * abs(paid)
+            ]
+            broken = self._rows.broken(solution.columns, solution.shares, master.keys)
+            if len(broken):
+                master.add_rows(broken)
+            if not master.add_starts(wanted) and not len(broken):
+                master.forget_idle(solution)
+                return
