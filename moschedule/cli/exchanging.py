@@ -1,11 +1,94 @@
 """The commands `import` and `export`."""
 
+from pathlib import Path
+from typing import Annotated
 
-def import_() -> None:
+from typer import Argument, Option
+
+import moschedule
+from moschedule.cli.options import Force, ProblemPath
+from moschedule.cli.terminal import quoted, say, say_table, warn
+
+_MOST_LISTED = 20  # of each kind of doubt; replaced constraints are always listed in full
+
+
+def import_(
+    file: Annotated[
+        Path,
+        Argument(metavar="FILE", help="Project's XML, P6's XER, or a task table (.csv, .xlsx)."),
+    ],
+    out: Annotated[
+        Path, Option(metavar="PATH", help="The problem: a folder, or an .xlsx workbook.")
+    ],
+    project: Annotated[
+        str | None, Option(metavar="NAME", help="Which project, where the file has several.")
+    ] = None,
+    force: Force = False,
+) -> None:
     """Turn a schedule from MS Project or Primavera P6 into a problem."""
-    raise NotImplementedError
+    from moschedule.exchange.importing import NOTES_TABLE
+    from moschedule.model.errors import listed
+    from moschedule.model.wording import counted, freeze_sentence
+
+    imported = moschedule.import_schedule(file, out, project=project, force=force)
+    problem, notes = imported.problem, imported.notes
+    warn(problem.warnings)
+    milestones = sum(not job.duration for job in problem.jobs)
+    sizes = (
+        counted(len(problem.jobs) - milestones, "task"),
+        counted(milestones, "milestone"),
+        counted(len(problem.links), "link"),
+        counted(len(problem.calendars) or 1, "calendar"),
+        counted(len(problem.parts), "resource"),
+    )
+    say(f"Read '{problem.name}': {', '.join(sizes)}.", "bold")
+    baseline = moschedule.evaluate(problem)
+    days = baseline.plan.to_frame()
+    rules = counted(len(baseline.violations), "rule") if baseline.violations else "no rule"
+    span = f"The baseline runs from {days['start'].min()} to {days['end'].max()}"
+    say(f"{span}, and breaks {rules}. {freeze_sentence(problem)}".strip())
+    if len(notes):
+        say()
+        rows = [
+            (len(group), what, listed(dict.fromkeys(filter(None, group["id"])), 3))
+            for what, group in notes.groupby("what", sort=False)
+        ]
+        say_table(["Count", "What", "Which"], rows, right=[0])
+    say(f"\nWrote {out}" + (f"; its table '{NOTES_TABLE}' lists every case." if len(notes) else ""))
+    if problem.parts:
+        say("Put your own supply in the table 'parts', and add any further parts and 'bom' rows.")
+    else:
+        say("Add your parts and their supply to 'parts', and what each job uses to 'bom'.")
+    say(f"Then: moschedule solve {quoted(out)}")
 
 
-def export() -> None:
+def export(
+    problem_path: ProblemPath,
+    plan: Annotated[Path, Argument(metavar="PLAN", help="A plan, such as pick writes.")],
+    into: Annotated[
+        Path, Option(metavar="FILE", help="The schedule that was imported. It is left as it is.")
+    ],
+    out: Annotated[Path, Option(metavar="NEW", help="The copy to write.")],
+    force: Force = False,
+) -> None:
     """Write a plan into a copy of the schedule that it came from."""
-    raise NotImplementedError
+    from moschedule.exchange.notes import Topic
+    from moschedule.model.wording import counted
+
+    exported = moschedule.export_schedule(
+        moschedule.read(problem_path), plan, into, out, force=force
+    )
+    warn(exported.warnings)
+    if moved := len(exported.moved):
+        held = int((exported.moved["constraint"] != "").sum())
+        say(f"Moved {counted(moved, 'task')}, and gave {held} of them a constraint.", "bold")
+    else:
+        say("The plan moves no task, so the copy is the same as the original.", "bold")
+    for what, group in exported.notes.groupby("what", sort=False):
+        shown = group if what == Topic.REPLACED.value else group[:_MOST_LISTED]
+        say(f"\n{what[0].upper()}{what[1:]} ({len(group)}):", "yellow")
+        for note in shown.itertuples():
+            say(f"  {note.id} {note.name}".rstrip() + (f": {note.detail}" if note.detail else ""))
+        if len(shown) < len(group):
+            say(f"  and {len(group) - len(shown)} more")
+    say(f"\nWrote {out}" + (". Open it, and recalculate the schedule." if moved else ""))

@@ -1,0 +1,1 @@
+"""From a schedule, which counts hours, to a problem, which counts whole days."""

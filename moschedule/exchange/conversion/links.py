@@ -1,0 +1,79 @@
+"""Relations as links, with lags in whole days.
+
+Export moves a task by whole days and keeps its time of day. So a lag is the fewest days that then
+keep the relation in hours: no fewer than it states, unless the file's own dates show fewer.
+"""
+
+import math
+from collections.abc import Collection
+
+from moschedule.exchange.conversion.days import Days
+from moschedule.exchange.conversion.jobs import Placed
+from moschedule.exchange.hours import Hours
+from moschedule.exchange.notes import Note, Topic
+from moschedule.exchange.schedule import Relation, Schedule, Task
+from moschedule.model.records import Link
+from moschedule.model.timing import TimedLink
+
+
+def links_of(
+    schedule: Schedule, days: Days, placed: dict[Task, Placed], pinned: Collection[Task]
+) -> tuple[Link, ...]:
+    """`pinned` are the jobs for which a broken link would leave no plan."""
+    order = {task: index for index, task in enumerate(schedule.tasks)}
+    relations = sorted(schedule.relations, key=lambda relation: order[relation.task])
+    links = (
+        _Lag(relation, days, placed).link(relation.task in pinned, schedule.notes)
+        for relation in relations
+    )
+    return tuple(dict.fromkeys(links))
+
+
+class _Lag:
+    def __init__(self, relation: Relation, days: Days, placed: dict[Task, Placed]) -> None:
+        self._relation, self._days = relation, days
+        self._earlier, self._later = placed[relation.after], placed[relation.task]
+        self._from = self._earlier.end if relation.from_finish else self._earlier.start
+        self._to = self._later.end if relation.to_finish else self._later.start
+
+    def link(self, pinned: bool, notes: list[Note]) -> Link:
+        relation, task = self._relation, self._relation.task
+        lag = stated = math.ceil(relation.lag / relation.hours.usual_day)
+        hours: Hours | None = relation.hours if relation.lag else self._days.hours_of(task)
+        kept = relation.allows(task.times.moment(relation.to_finish))
+        topic = None
+        if self._earliest(lag, hours) <= self._to:
+            while lag < self._shown(hours) and not self._keeps_hours(lag, hours):
+                lag += 1
+            if lag * relation.hours.usual_day != relation.lag:
+                topic = Topic.ROUNDED
+        elif kept or pinned:
+            # An overlap of a day or so is one on the axis, whoever works on that day.
+            hours = None if stated >= 0 and self._to < self._from else hours
+            lag = self._shown(hours)
+            if not lag and self._to < self._from:
+                hours, lag = None, self._shown(None)
+            topic = Topic.EASED if kept else Topic.EASED_FOR_FIXED
+        else:
+            topic = Topic.BROKEN
+        if topic:
+            notes.append(task.note(topic, f"{relation}; in days, {lag:+}"))
+        calendar = self._days.name_of(hours) if lag else None
+        return Link(task.name, relation.after.name, relation.type, lag, calendar)
+
+    def _shown(self, hours: Hours | None) -> int:
+        worktime = self._days.worktime(hours)
+        return int(worktime.before(self._to) - worktime.before(self._from))
+
+    def _earliest(self, lag: int, hours: Hours | None) -> int:
+        relation, worktime = self._relation, self._days.worktime(hours if lag else None)
+        link = TimedLink(0, 1, relation.from_finish, relation.to_finish, lag, worktime)
+        return int(link.earliest(self._earlier.start, self._earlier.end))
+
+    def _keeps_hours(self, lag: int, hours: Hours | None) -> bool:
+        relation, mode, finish = self._relation, self._later.mode, self._relation.to_finish
+        step = self._earliest(lag, hours)
+        if mode.work:
+            step = int(mode.end(mode.first_start(0, step)) if finish else mode.first_start(step))
+        day = self._days.day(step, self._later.like_end(finish))
+        return relation.allows(relation.task.moment_on(day, finish))

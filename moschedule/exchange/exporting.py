@@ -1,0 +1,141 @@
+"""`export_schedule`: a plan, written into a copy of the file that its problem came from."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import date
+from pathlib import Path
+
+import pandas as pd
+
+from moschedule.exchange.moves import moves_to
+from moschedule.exchange.notes import Note, Topic, notes_frame
+from moschedule.exchange.opening import projects_in, schedule_of, within_the_calendar
+from moschedule.exchange.schedule import Move, Schedule
+from moschedule.files.output import check_target, write_file
+from moschedule.files.plans import PlanSource, read_plan
+from moschedule.model.errors import Finding, InputError, listed
+from moschedule.model.evaluation import evaluate
+from moschedule.model.plan import Plan
+from moschedule.model.problem import Problem, require_problem
+from moschedule.model.wording import counted
+
+
+@dataclass(frozen=True, eq=False)
+class Exported:
+    """What the new file changes. `notes` lists each replaced constraint, and all that is in doubt."""
+
+    moved: pd.DataFrame  # id, name, old_start, start, finish, constraint (blank: as before)
+    notes: pd.DataFrame  # what, id, name, line, detail
+    warnings: tuple[Finding, ...]
+
+
+def export_schedule(
+    problem: Problem,
+    plan: PlanSource,
+    into: str | os.PathLike[str],
+    out: str | os.PathLike[str],
+    *,
+    force: bool = False,
+) -> Exported:
+    """Write a copy of the schedule `into` as `out`, in which only the plan's moved tasks differ.
+
+    `plan` is a Plan, or what `read_plan` takes. The original is never written over, even with
+    `force`. Raises InputError.
+    """
+    require_problem(problem, "export_schedule")
+    into, out = Path(into), Path(out)
+    inputs = [
+        into,
+        *problem.sources,
+        *([] if isinstance(plan, Plan | pd.DataFrame) else [Path(plan)]),
+    ]
+    check_target(out, force, inputs)
+    if out.suffix.lower() != into.suffix.lower():
+        message = f"the copy has the original's format, so its name must end in '{into.suffix}'"
+        raise InputError(Finding(message, str(out)))
+    if not problem.clock.dated:
+        raise InputError(f"'{problem.name}' has no dates to export: it lacks the setting 'start'")
+    plan = plan.on(problem) if isinstance(plan, Plan) else read_plan(problem, plan)
+    agreed, starts = _days(Plan.baseline(problem), "start"), _days(plan, "start")
+    with within_the_calendar(str(into)):
+        schedule = _source_of(problem, agreed, into)
+        moves = moves_to(schedule, starts)
+        data = schedule.patch(moves)
+    write_file(out, data, force, inputs)
+
+    warnings = [*plan.warnings]
+    if broken := evaluate(problem, plan).violations:
+        count = counted(len(broken), "rule")
+        warnings.append(Finding(f"the plan breaks {count}, such as: {broken[0].message}"))
+    if not all(move.task.shows_constraints for move in moves):
+        message = (
+            "the table has no columns 'Constraint Type' and 'Constraint Date', so only dates were "
+            "written. A recalculation undoes them, unless each moved task gets a start constraint"
+        )
+        warnings.append(Finding(message, str(into)))
+    notes = [note for note in schedule.notes if note.topic in (Topic.REPLACED, Topic.DRIFTS)]
+    notes += _differences(schedule, moves, agreed, _days(plan, "end"))
+    return Exported(_moves_frame(moves), notes_frame(notes), tuple(warnings))
+
+
+def _days(plan: Plan, column: str) -> dict[str, date]:
+    frame = plan.to_frame()
+    return dict(zip(frame["job"], frame[column], strict=True))
+
+
+def _source_of(problem: Problem, agreed: Mapping[str, date], path: Path) -> Schedule:
+    """Of a file's projects, the one with the problem's name, or else with its jobs and dates."""
+    projects, file = projects_in(path), str(path)
+    named = [project for project in projects if project.name == problem.name]
+    options = [schedule_of(one, projects, file) for one in named or projects if one.size]
+    jobs = set(problem.job_names)
+
+    def likeness(schedule: Schedule) -> tuple[int, int]:
+        shared = [task for task in schedule.tasks if task.name in jobs]
+        return len(shared), sum(agreed.get(task.name) == task.times.day(False) for task in shared)
+
+    best = max(map(likeness, options), default=(0, 0))
+    options = [schedule for schedule in options if likeness(schedule) == best]
+    labels = {job.name: job.label for job in problem.jobs if job.label}
+    # Project numbers every file's tasks from 1, so shared IDs alone prove nothing.
+    alike = [
+        labels[one.name] == one.label for s in options for one in s.tasks if one.name in labels
+    ]
+    if not best[0] or (2 * sum(alike) < len(alike) and 2 * best[1] < best[0]):
+        message = f"this is not the schedule that '{problem.name}' came from: the tasks differ"
+        raise InputError(Finding(message, file))
+    if len(options) > 1:
+        names = listed((schedule.name for schedule in options), 20)
+        message = f"several projects fit; set the problem's 'name' to one of: {names}"
+        raise InputError(Finding(message, file))
+    return options[0]
+
+
+def _differences(
+    schedule: Schedule, moves: list[Move], agreed: Mapping[str, date], ends: Mapping[str, date]
+) -> list[Note]:
+    names, times = {task.name for task in schedule.tasks}, {move.task: move.times for move in moves}
+    notes = [Note(Topic.NOT_IN_FILE, job) for job in ends if job not in names]
+    for task in schedule.tasks:
+        start, end = task.times.day(finish=False), times.get(task, task.times).day(finish=True)
+        if agreed.get(task.name, start) != start:
+            notes.append(task.note(Topic.OTHER_BASELINE, f"{start}, not {agreed[task.name]}"))
+        if ends.get(task.name, end) != end:
+            notes.append(task.note(Topic.OTHER_END, f"{end}, not {ends[task.name]}"))
+    return notes
+
+
+def _moves_frame(moves: list[Move]) -> pd.DataFrame:
+    rows = [
+        (
+            move.task.name,
+            move.task.label,
+            move.task.times.start,
+            move.times.start,
+            move.times.finish,
+            str(move.constraints[0]) if move.constraints else "",
+        )
+        for move in sorted(moves, key=lambda move: move.task.line)
+    ]
+    return pd.DataFrame(rows, columns=["id", "name", "old_start", "start", "finish", "constraint"])

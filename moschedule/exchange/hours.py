@@ -1,0 +1,148 @@
+"""Calendars as Project and P6 have them: working time to the minute."""
+
+from bisect import bisect_left
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import date, datetime, time, timedelta
+from functools import cached_property, reduce
+from itertools import accumulate
+from statistics import mode
+
+DAY = 24 * 60
+ONE_DAY = timedelta(days=1)
+YEARS = range(1901, 3000)  # those that a problem's dates may have
+
+Shifts = tuple[tuple[int, int], ...]  # from and to, in minutes after midnight, in order
+
+OFFICE_DAY: Shifts = ((8 * 60, 12 * 60), (13 * 60, 17 * 60))  # both programs' default
+_DAYS = range(date(YEARS.start, 1, 1).toordinal(), date(YEARS.stop, 1, 1).toordinal())
+
+
+@dataclass(frozen=True, eq=False)
+class Hours:
+    """A calendar. At least one day of its week is worked."""
+
+    name: str
+    week: tuple[Shifts, ...]  # Monday first
+    exceptions: Mapping[date, Shifts] = field(default_factory=dict)
+
+    def shifts(self, day: date) -> Shifts:
+        return self.exceptions.get(day, self.week[day.weekday()])
+
+    @cached_property
+    def workdays(self) -> tuple[int, ...]:
+        return tuple(day for day in range(7) if self.week[day])
+
+    @cached_property
+    def usual_day(self) -> int:
+        """In minutes. It is what is worked, as the hours per day that a file declares may not be."""
+        return mode(length(shifts) for shifts in self.week if shifts)
+
+    def opening(self, day: date) -> datetime:
+        """When work begins on that day, or would on a usual one."""
+        return at(day, (self.shifts(day) or self.week[self.workdays[0]])[0][0])
+
+    def closing(self, day: date) -> datetime:
+        return at(day, (self.shifts(day) or self.week[self.workdays[0]])[-1][1])
+
+    def before(self, moment: datetime) -> int:
+        """The working minutes before a moment. Moments with no work between them are equal here."""
+        minute = moment.hour * 60 + moment.minute
+        shifts = self.shifts(moment.date())
+        today = sum(min(end, minute) - begin for begin, end in shifts if begin < minute)
+        return self._before_day(moment.toordinal()) + today
+
+    def between(self, first: datetime, last: datetime) -> int:
+        return self.before(last) - self.before(first)
+
+    def start_at(self, minutes: int) -> datetime:
+        """The latest moment with so many working minutes before it, as a start is shown."""
+        return self.finish_at(minutes + 1) - timedelta(minutes=1)
+
+    def finish_at(self, minutes: int) -> datetime:
+        """The earliest such moment, as a finish is shown."""
+        day = date.fromordinal(_DAYS.start + bisect_left(_DAYS, minutes, key=self._before_day) - 1)
+        left = minutes - self._before_day(day.toordinal())
+        for begin, end in self.shifts(day):
+            if 0 < left <= end - begin:
+                return at(day, begin + left)
+            left -= end - begin
+        raise OverflowError(f"a date lies outside the years {YEARS[0]} to {YEARS[-1]}")
+
+    def after(self, moment: datetime, minutes: int) -> datetime:
+        """The moment so much working time later, or earlier."""
+        if not minutes:
+            return moment
+        return (self.finish_at if minutes > 0 else self.start_at)(self.before(moment) + minutes)
+
+    def _before_day(self, ordinal: int) -> int:
+        weeks, weekday = divmod(ordinal - 1, 7)  # day 1 is a Monday
+        days, gains = self._gains
+        return weeks * self._week[7] + self._week[weekday] + gains[bisect_left(days, ordinal)]
+
+    @cached_property
+    def _week(self) -> list[int]:
+        return list(accumulate(map(length, self.week), initial=0))
+
+    @cached_property
+    def _gains(self) -> tuple[list[int], list[int]]:
+        """The days with exceptions, and the running total of the minutes that those add."""
+        days = sorted(self.exceptions)
+        gains = (length(self.exceptions[day]) - length(self.week[day.weekday()]) for day in days)
+        return [day.toordinal() for day in days], list(accumulate(gains, initial=0))
+
+
+ROUND_THE_CLOCK = Hours("elapsed time", (((0, DAY),),) * 7)
+
+
+def office_hours(name: str, workdays: Iterable[int] = range(5)) -> Hours:
+    worked = set(workdays)
+    return Hours(name, tuple(OFFICE_DAY if day in worked else () for day in range(7)))
+
+
+def at(day: date, minute: int) -> datetime:
+    return datetime.combine(day, time()) + timedelta(minutes=minute)
+
+
+def length(shifts: Shifts) -> int:
+    return sum(end - begin for begin, end in shifts)
+
+
+def tidy(spans: Iterable[tuple[int, int]]) -> Shifts:
+    """Spans in order and without overlaps. Both programs write the day's end as 00:00."""
+    shifts: list[tuple[int, int]] = []
+    for begin, end in sorted((begin, end if end > begin else DAY) for begin, end in spans):
+        if shifts and begin <= shifts[-1][1]:
+            shifts[-1] = shifts[-1][0], max(end, shifts[-1][1])
+        else:
+            shifts.append((begin, end))
+    return tuple(shifts)
+
+
+def when_any(calendars: Sequence[Hours]) -> Hours:
+    return reduce(lambda one, other: _joined(one, other, "or", _either), calendars)
+
+
+def when_both(one: Hours, other: Hours) -> Hours:
+    """Where the two share no time, the first holds."""
+    both = _joined(one, other, "and", _common)
+    return both if both.workdays else one
+
+
+def _joined(one: Hours, other: Hours, word: str, join: Callable[[Shifts, Shifts], Shifts]) -> Hours:
+    week = tuple(map(join, one.week, other.week))
+    days = {*one.exceptions, *other.exceptions}
+    exceptions = {day: join(one.shifts(day), other.shifts(day)) for day in days}
+    for same in (one, other):
+        if week == same.week and all(exceptions[day] == same.shifts(day) for day in days):
+            return same
+    return Hours(f"{one.name} {word} {other.name}", week, exceptions)
+
+
+def _either(one: Shifts, other: Shifts) -> Shifts:
+    return tidy(one + other)
+
+
+def _common(one: Shifts, other: Shifts) -> Shifts:
+    spans = ((max(a[0], b[0]), min(a[1], b[1])) for a in one for b in other)
+    return tuple(span for span in spans if span[0] < span[1])

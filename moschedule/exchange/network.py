@@ -1,0 +1,110 @@
+"""The tasks' logic: summaries handed down to their tasks, and an order with predecessors first."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from graphlib import CycleError, TopologicalSorter
+
+from moschedule.exchange.notes import Topic
+from moschedule.exchange.schedule import Constraint, Relation, Rule, Schedule, Task
+from moschedule.files.bounds import within_bound
+from moschedule.model.errors import InputError, listed
+
+# A link between two summaries joins every pair of their tasks. Past this many pairs, those that
+# follow from the links inside the summaries are left out, or they would slow the search.
+_MOST_PAIRS = 200
+_HANDED_DOWN = {Rule.START_ON: Rule.START_FROM, Rule.FINISH_ON: Rule.FINISH_BY}
+
+
+def nest(outline: Sequence[tuple[Task, int]]) -> None:
+    """Gives each task its summary: the nearest row above it at a lower level."""
+    above: list[tuple[Task, int]] = []
+    for task, level in outline:
+        while above and above[-1][1] >= level:
+            above.pop()
+        task.parent = above[-1][0] if above else None
+        above.append((task, level))
+
+
+def dissolve_summaries(schedule: Schedule) -> None:
+    """Leaves only tasks that are no summary, with the links and constraints of those above."""
+    members: dict[Task, list[Task]] = defaultdict(list)
+    summaries = {task.parent for task in schedule.tasks}
+    schedule.notes += [task.note(Topic.SUMMARY) for task in schedule.tasks if task in summaries]
+    schedule.tasks = [task for task in schedule.tasks if task not in summaries]
+    for task in schedule.tasks:
+        for summary in _above(task):
+            members[summary].append(task)
+    for summary, tasks in members.items():
+        _hand_down_constraints(summary, tasks)
+
+    relations, inner = [], relations_to(schedule.relations)
+    for relation in schedule.relations:
+        later, earlier = relation.task, relation.after
+        if later in _above(earlier) or earlier in _above(later):
+            schedule.notes.append(later.note(Topic.LOST_LINK, f"{relation}: one holds the other"))
+        elif later in members or earlier in members:
+            relations += _handed_down(relation, members, inner)
+            within_bound("links", len(relations), schedule.place)
+        else:
+            relations.append(relation)
+    schedule.relations = relations
+
+
+def relations_to(relations: Sequence[Relation]) -> dict[Task, list[Relation]]:
+    by_task = defaultdict(list)
+    for relation in relations:
+        by_task[relation.task].append(relation)
+    return by_task
+
+
+def in_order(schedule: Schedule) -> list[Task]:
+    incoming = relations_to(schedule.relations)
+    graph = {task: [one.after for one in incoming[task]] for task in schedule.tasks}
+    try:
+        return list(TopologicalSorter(graph).static_order())
+    except CycleError as error:
+        loop: list[Task] = error.args[1]
+        message = f"these tasks' links form a loop: {listed((task.name for task in loop), 20)}"
+        raise InputError(replace(schedule.place, message=message, line=loop[0].line)) from None
+
+
+def _above(task: Task) -> Iterator[Task]:
+    while task.parent:
+        task = task.parent
+        yield task
+
+
+def _hand_down_constraints(summary: Task, tasks: list[Task]) -> None:
+    for constraint in (*summary.constraints, *summary.bounds):
+        rule = _HANDED_DOWN.get(constraint.rule, constraint.rule)
+        one_will_do = rule in (Rule.START_BY, Rule.FINISH_FROM)
+        for task in _outermost(tasks, rule.on_finish) if one_will_do else tasks:
+            task.bounds.append(Constraint(rule, constraint.moment))
+
+
+def _handed_down(
+    relation: Relation, members: Mapping[Task, list[Task]], inner: Mapping[Task, list[Relation]]
+) -> list[Relation]:
+    """A summary starts with its first task and finishes with its last."""
+    earlier = members.get(relation.after, [relation.after])
+    later = members.get(relation.task, [relation.task])
+    earlier = earlier if relation.from_finish else _outermost(earlier, last=False)
+    later = _outermost(later, last=True) if relation.to_finish else later
+    if len(earlier) * len(later) > _MOST_PAIRS:
+        followed = {one.after for one in _in_sequence(earlier, inner)}
+        following = {one.task for one in _in_sequence(later, inner)}
+        earlier = [task for task in earlier if task not in followed]
+        later = [task for task in later if task not in following]
+    return [replace(relation, task=task, after=after) for task in later for after in earlier]
+
+
+def _outermost(tasks: list[Task], last: bool) -> list[Task]:
+    return [(max if last else min)(tasks, key=lambda task: task.times.moment(last))]
+
+
+def _in_sequence(tasks: list[Task], inner: Mapping[Task, list[Relation]]) -> list[Relation]:
+    """The links among these tasks that put one wholly after another."""
+    among = {task for task in tasks if not task.begun}
+    relations = (one for task in among for one in inner.get(task, ()))
+    return [one for one in relations if one.after in among and one.type == "FS" and one.lag >= 0]

@@ -1,0 +1,85 @@
+"""Finds which kind of schedule a file is, and reads the project that is wanted."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+
+from moschedule.exchange.hours import YEARS
+from moschedule.exchange.msproject.reading import xml_projects
+from moschedule.exchange.network import dissolve_summaries
+from moschedule.exchange.notes import Note, Topic
+from moschedule.exchange.p6.reading import xer_projects
+from moschedule.exchange.recalculation import fill_in_times
+from moschedule.exchange.schedule import Project, Schedule
+from moschedule.exchange.tables.reading import table_projects
+from moschedule.files.bounds import within_bound
+from moschedule.files.schedules import schedule_kind
+from moschedule.files.tables.text import read_bytes
+from moschedule.model.errors import Finding, InputError, unknown
+from moschedule.model.wording import counted
+
+_READERS = {"xer": xer_projects, "project xml": xml_projects, "table": table_projects}
+
+
+def projects_in(path: Path) -> list[Project]:
+    data = read_bytes(path, "bytes in a schedule from Project or P6")
+    # The readers know more layouts than `schedule_kind`, and say better what is wrong with a file.
+    fallback = "project xml" if path.suffix.lower() == ".xml" else "table"
+    return _READERS[schedule_kind(path) or fallback](data, str(path))
+
+
+def chosen(projects: list[Project], name: str | None, file: str) -> Project:
+    """By its name or title. With no name, the only one that has tasks."""
+    filled = [project for project in projects if project.size]
+    if not filled:
+        raise InputError(Finding("the file holds no tasks", file))
+    if name is None:
+        if len(filled) == 1:
+            return filled[0]
+        lines = "".join(f"\n  {project.name}: {_described(project)}" for project in projects)
+        message = f"the file holds {len(projects)} projects; choose one with --project NAME:{lines}"
+        raise InputError(Finding(message, file))
+    for matches in (
+        [one for one in projects if one.name == name],
+        [one for one in filled if name.casefold() in (one.name.casefold(), one.title.casefold())],
+    ):
+        if len(matches) == 1:
+            return matches[0]
+    raise InputError(Finding(unknown("project", name, (one.name for one in projects)), file))
+
+
+def schedule_of(project: Project, projects: list[Project], file: str) -> Schedule:
+    """With no summaries left, and with times for every task."""
+    schedule = project.read()
+    schedule.notes += [
+        Note(Topic.OTHER_PROJECT, other.name, detail=_described(other))
+        for other in projects
+        if other is not project
+    ]
+    dissolve_summaries(schedule)
+    if not schedule.tasks:
+        raise InputError(Finding(f"the project '{project.name}' has no tasks to plan", file))
+    within_bound("jobs", len(schedule.tasks), schedule.place)
+    names = set()
+    for task in schedule.tasks:
+        if not task.name or task.name in names:
+            message = f"each task needs an ID of its own, but this one has '{task.name}'"
+            raise InputError(replace(schedule.place, message=message, line=task.line))
+        names.add(task.name)
+    fill_in_times(schedule)
+    return schedule
+
+
+@contextmanager
+def within_the_calendar(file: str) -> Iterator[None]:
+    try:
+        yield
+    except OverflowError:
+        message = f"a duration or lag reaches outside the years {YEARS[0]} to {YEARS[-1]}"
+        raise InputError(Finding(message, file)) from None
+
+
+def _described(project: Project) -> str:
+    size = counted(project.size, "task")
+    return f"{project.title}, {size}" if project.title else size

@@ -1,0 +1,91 @@
+"""Where Project or P6 would put a task: as early as its links and constraints allow, in hours."""
+
+from collections.abc import Iterable, Mapping
+from datetime import datetime
+
+from moschedule.exchange.network import in_order, relations_to
+from moschedule.exchange.notes import Topic
+from moschedule.exchange.schedule import Constraint, Rule, Schedule, Task, Times
+
+_ANY_MONDAY = datetime(2001, 1, 1)  # stands in for the start of a table with no dates at all
+
+
+class Recalculation:
+    def __init__(self, schedule: Schedule) -> None:
+        self.order = in_order(schedule)
+        self.incoming = relations_to(schedule.relations)
+        starts = (task.times.start for task in schedule.tasks if task.dated)
+        start = schedule.start or min(starts, default=_ANY_MONDAY)
+        self.start = max(start, schedule.status or start)
+
+    def earliest(
+        self, task: Task, placed: Mapping[Task, Times], constraints: Iterable[Constraint]
+    ) -> Times:
+        """`placed` has the task's predecessors."""
+        bounds = [(one.bound(placed[one.after]), one.to_finish) for one in self.incoming[task]]
+        bounds += [
+            (one.moment, one.rule.on_finish)
+            for one in (*constraints, *task.bounds)
+            if one.rule.holds_back
+        ]
+        bounds.append((self.start, False))
+        if task.milestone:
+            moment = max(moment for moment, _ in bounds)
+            return Times(moment, moment)
+        hours, work = task.hours, span_of(task)
+        first = max(hours.before(moment) - work * on_finish for moment, on_finish in bounds)
+        return starting(task, hours.start_at(first))
+
+    def result(self, task: Task, placed: Mapping[Task, Times]) -> Times:
+        """Like `earliest`, for a task that stays in the file as it is, whatever holds it there."""
+        if task.begun or task.manual:
+            return task.times
+        earliest = self.earliest(task, placed, task.constraints)
+        held = not task.shows_constraints or any(
+            one.rule in (Rule.LATEST, Rule.LEVELLED) for one in task.constraints
+        )
+        gap = task.hours.between(task.times.start, earliest.start)
+        return task.times if gap == 0 or (held and gap < 0) else earliest
+
+
+def span_of(task: Task) -> int:
+    """The working minutes from its start to its finish, which splits make more than its work."""
+    return max(task.hours.between(task.times.start, task.times.finish), task.minutes)
+
+
+def starting(task: Task, start: datetime) -> Times:
+    return Times(start, task.hours.after(start, span_of(task)))
+
+
+def fill_in_times(schedule: Schedule) -> None:
+    """Dates the tasks that have none, and finds the time of day for those that have only days."""
+    recalculation, placed = Recalculation(schedule), dict[Task, Times]()
+    for task in recalculation.order:
+        if not task.dated:
+            task.times = recalculation.earliest(task, placed, task.constraints)
+            if task.milestone and not recalculation.incoming[task]:
+                task.times = starting(
+                    task, task.hours.start_at(task.hours.before(task.times.start))
+                )
+            if schedule.dated:
+                schedule.notes.append(task.note(Topic.UNDATED))
+        elif not task.timed:
+            task.times = _within_its_days(task, recalculation, placed)
+        placed[task] = task.times
+
+
+def _within_its_days(
+    task: Task, recalculation: Recalculation, placed: Mapping[Task, Times]
+) -> Times:
+    days, hours = task.times, task.hours
+    task.times = Times(days.start, days.start)  # so that only its stated duration counts
+    start = recalculation.earliest(task, placed, ()).start
+    if start.date() != days.day(finish=False) or start < days.start:
+        start = days.start
+    if not task.minutes and days.day(finish=True) == start.date():
+        return Times(start, start)
+    for option in (start, days.start):
+        times = Times(option, hours.after(option, task.minutes))
+        if times.day(finish=True) == days.day(finish=True):
+            return times
+    return days

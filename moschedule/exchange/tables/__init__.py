@@ -1,0 +1,1 @@
+"""Either program's task table, as a CSV file or workbook."""

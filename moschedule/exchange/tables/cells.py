@@ -1,0 +1,99 @@
+"""Durations, lists of links and lists of resources, as a task table prints them."""
+
+import re
+from collections.abc import Collection
+from typing import NamedTuple
+
+from moschedule.exchange.hours import DAY, Hours
+from moschedule.exchange.texts import plain_number
+from moschedule.files.problems.links import parse_after
+from moschedule.files.tables.grid import Cell, as_text
+from moschedule.files.tables.lengths import split_length
+from moschedule.files.tables.numbers import parse_number, readings
+from moschedule.model.records import LINK_TYPES
+
+_DAYS_IN_A_MONTH, _DAYS_IN_AN_ELAPSED_MONTH = 20, 30  # as Project counts them
+# FS, SS, FF and SF in German, French, Spanish and Russian.
+_TYPES = {
+    word: kind
+    for words in ("EA AA EE AE", "FD DD FF DF", "FC CC FF CF", "ОН НН ОО НО")
+    for word, kind in zip(words.split(), LINK_TYPES, strict=True)
+}
+_FOREIGN_TYPE = re.compile(rf"((?:^|[,;] *)\d+)({'|'.join(_TYPES)})\b")
+_WITH_UNITS = re.compile(r"(.+?) *\[ *([\d.,]*\d(?: \d{3})*) *(.*?) *(?:/ *(\w+))?]")
+_LONGEST_ENTRY = 300
+
+
+class Span(NamedTuple):
+    amount: float
+    unit: str  # as in a Length, or "%"
+    elapsed: bool = False
+
+    def minutes(self, hours: Hours) -> int:
+        day, week, month = hours.usual_day, len(hours.workdays), _DAYS_IN_A_MONTH
+        if self.elapsed:
+            day, week, month = DAY, 7, _DAYS_IN_AN_ELAPSED_MONTH
+        sizes = {"minute": 1, "hour": 60, "day": day, "week": week * day, "month": month * day}
+        return round(self.amount * sizes[self.unit])
+
+
+class LinkEntry(NamedTuple):
+    other: str
+    type: str = "FS"
+    lag: Span = Span(0, "day")
+
+
+class ResourceEntry(NamedTuple):
+    name: str
+    amount: float = 1.0  # units of labour or plant, or a quantity of material
+    material: bool = False
+    unit: str = "hours"
+    per: Span | None = None  # for a material that is used at a rate
+
+
+def parse_span(cell: Cell, mark: str, unit: str = "d") -> Span:
+    """`unit` is that of a bare number."""
+    if isinstance(cell, str):
+        cell = as_text(cell).replace("–", "-").rstrip("?* ")
+        if match := re.fullmatch(r"(.*\d) ?(e?)%", cell):
+            return Span(parse_number(match[1], mark), "%", bool(match[2]))
+    length = split_length(cell)
+    if length.unit is None and isinstance(cell, str) and not readings(cell):
+        raise ValueError(f"'{cell[:60]}' is not a length of time, such as 5 days or 4 hrs")
+    name = length.unit or split_length(f"1 {unit}").unit or "day"
+    return Span(parse_number(length.number, mark), name, length.elapsed)
+
+
+def parse_links(cell: Cell, ids: Collection[str], mark: str) -> list[LinkEntry]:
+    """Such as "3FS+2 days, 4" or "A1010: SS 5". An entry with a backslash is in another file."""
+    text = as_text(cell)
+    items = re.findall("[^,;]+", text) if "\\" in text else [text]
+    elsewhere = [LinkEntry(item.strip()) for item in items if "\\" in item]
+    text = ";".join(item for item in items if "\\" not in item)
+    text = _FOREIGN_TYPE.sub(lambda match: match[1] + _TYPES[match[2]], text)
+    entries = parse_after(text, ids) if text.strip() else []
+    return [
+        LinkEntry(one.job, one.type, parse_span(one.lag or 0, mark)) for one in entries
+    ] + elsewhere
+
+
+def parse_resources(cell: Cell, mark: str) -> list[ResourceEntry]:
+    """Such as "Crane[50%], Concrete[20 m3], Diesel[5 l/day]"."""
+    entries = []
+    for item in re.findall(r"(?:\[[^\][]*]|[^,;\n])+", as_text(cell)):
+        if match := _WITH_UNITS.fullmatch(item.strip()[:_LONGEST_ENTRY]):
+            name, number, unit, per = match.groups()
+            amount = parse_number(number, mark)
+            if unit == "%":
+                entries.append(ResourceEntry(name, amount / 100))
+            else:
+                rate = parse_span(f"1 {per}", mark) if per else None
+                entries.append(ResourceEntry(name, amount, True, unit, rate))
+        elif item.strip():
+            entries.append(ResourceEntry(item.strip()))
+    return entries
+
+
+def parse_share(cell: Cell) -> float:
+    text = as_text(cell)
+    return plain_number(text.removesuffix("%")) / (100 if text.endswith("%") else 1)

@@ -1,0 +1,109 @@
+"""Dates as a task table prints them: "Mon 1/4/27", "January 4, 2027 8:00 AM", "04-Jan-27 A"."""
+
+import re
+from calendar import day_abbr, day_name, month_abbr, month_name
+from datetime import date, datetime, time
+from typing import NamedTuple
+
+from moschedule.exchange.hours import at
+from moschedule.exchange.texts import CLOCK, minute_of_day
+from moschedule.files.tables.dates import parse_date
+from moschedule.files.tables.grid import Cell, as_text
+
+_MARK = re.compile(r"(?<=[\dM]) ?(A|\*)$")  # P6's, for an actual and a constrained date
+_FOREIGN_WEEKDAY = re.compile(
+    r"(?!mon|tue|wed|thu|fri|sat|sun)[^\W\d]{2,10}\.?,? (?=\d+[-/.]\d)", re.I
+)
+_NO_DATE = ("na", "n/a", "nv", "nc", "nod", "нд")  # in Project's languages
+
+
+class Stamp(NamedTuple):
+    day: date
+    minute: int | None = None  # of the day
+    actual: bool = False
+
+    def moment(self, otherwise: datetime) -> datetime:
+        return otherwise if self.minute is None else at(self.day, self.minute)
+
+
+def bare_date(cell: Cell) -> Cell:
+    """Without what only these programs add."""
+    if not isinstance(cell, str):
+        return cell
+    text = _MARK.sub("", as_text(cell)[:100])
+    return text[match.end() :] if (match := _FOREIGN_WEEKDAY.match(text)) else text
+
+
+def parse_stamp(cell: Cell, order: str | None) -> Stamp | None:
+    text = as_text(cell)
+    if text.casefold() in _NO_DATE:
+        return None
+    try:
+        day = parse_date(bare_date(cell), order)
+    except ValueError as error:
+        if "ambiguous" not in str(error):
+            raise
+        raise ValueError(
+            f"'{text}' is ambiguous: the day or the month could come first. Show the dates with "
+            "the weekday or the month's name, or as year-month-day"
+        ) from None
+    if day is None:
+        raise ValueError(f"'{text[:60]}' is not a date, such as 2027-01-31 or Mon 1/4/27")
+    clock = CLOCK.search(text)
+    return Stamp(day, (clock and minute_of_day(clock[0])) or None, text.endswith("A"))
+
+
+def written_like(cell: Cell, order: str | None, moment: datetime, day: date) -> Cell:
+    """Another date in the form of this one. Failing that, as year-month-day."""
+    stamp = parse_stamp(cell, order)
+    timed = stamp is not None and stamp.minute is not None
+    if isinstance(cell, date):
+        return moment if timed else datetime.combine(day, time())
+    day, text = moment.date() if timed else day, as_text(bare_date(cell))
+    clock = CLOCK.search(text)
+    cut, rest = clock.span() if clock else (len(text), len(text))
+    hour = _clock_like(clock[0], moment) if clock and timed else text[cut:rest]
+    if stamp and text.isascii():
+        padded = bool(re.search(r"(?<!\d)0\d", text[:cut])) or not re.search(
+            r"(?<!\d)\d(?!\d)|/", text[:cut]
+        )
+        for fields in ("ymd", "dmy", "mdy", "dy", "yd")[:: -1 if order == "month_first" else 1]:
+            if _date_like(text[:cut], fields, stamp.day, padded) == text[:cut]:
+                new = _date_like(text[:cut], fields, day, padded) + hour + text[rest:]
+                if _reads_as(new, order, day):
+                    return new
+    return f"{moment:%Y-%m-%d %H:%M}" if timed else day.isoformat()
+
+
+def _reads_as(text: str, order: str | None, day: date) -> bool:
+    try:
+        return parse_date(text, order) == day
+    except ValueError:
+        return False
+
+
+def _date_like(text: str, fields: str, day: date, padded: bool) -> str:
+    """`fields` says what the text's numbers are, in order."""
+    roles = iter(fields)
+    names = (
+        (month_abbr, day.month),
+        (month_name, day.month),
+        (day_abbr, day.weekday()),
+        (day_name, day.weekday()),
+    )
+
+    def token(match: re.Match[str]) -> str:
+        if not match[0].isdecimal():
+            return next((table[index] for table, index in names if match[0] in table), match[0])
+        if (role := next(roles, "")) == "y":
+            return str(day.year)[-len(match[0]) :]
+        return str({"m": day.month, "d": day.day}.get(role)).zfill(1 + padded)
+
+    return re.sub(r"\d+|[A-Za-z]+", token, text)
+
+
+def _clock_like(text: str, moment: datetime) -> str:
+    if text.upper().rstrip(".").endswith("M"):
+        seconds = ":00" * (text.count(":") - 1)
+        return f"{moment.hour % 12 or 12}:{moment:%M}{seconds} {'AP'[moment.hour >= 12]}M"
+    return f"{moment:%H:%M}" + text[text.index(":") + 3 :]

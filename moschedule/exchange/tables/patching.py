@@ -1,0 +1,146 @@
+"""Writes moves into a task table's own cells."""
+
+import io
+import re
+import zipfile
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from datetime import datetime
+from xml.sax.saxutils import escape
+
+from moschedule.exchange.schedule import Move, Rule, Times
+from moschedule.exchange.tables.columns import Table
+from moschedule.exchange.tables.dates import written_like
+from moschedule.exchange.texts import Edit, Verbatim
+from moschedule.files.tables.grid import Cell, as_text
+from moschedule.model.errors import InputError
+
+Changes = Mapping[int, Mapping[int, Cell]]  # by row number and column index
+
+_P6_WORDS = {Rule.START_FROM: "Start On or After", Rule.FINISH_FROM: "Finish On or After"}
+_ROW = re.compile(r'<((?:\w+:)?)row\b[^>]*?\br="(\d+)"[^>]*(?<!/)>(.*?)</\1row>', re.DOTALL)
+_CELL = re.compile(r'<((?:\w+:)?)c\b([^>]*?\br="([A-Z]+)\d+"[^>]*?)(?:/>|>(.*?)</\1c>)', re.DOTALL)
+
+
+def patched(data: bytes, table: Table, order: str | None, moves: Sequence[Move]) -> bytes:
+    if not moves:
+        return data
+    changes = {move.task.line: _new_cells(table, order, move) for move in moves}
+    return _csv(data, table, changes) if table.grid.delimited else _workbook(data, table, changes)
+
+
+def _new_cells(table: Table, order: str | None, move: Move) -> dict[int, Cell]:
+    cells, times = table.rows[move.task.line].cells, move.times
+    values = {
+        edge: _date(cells[edge], order, times, finish=edge == "finish")
+        for edge in ("start", "finish")
+        if edge in cells
+    }
+    if not values:
+        message = f"task {move.task.name} moves, but has no start or finish to write that into"
+        raise InputError(replace(table.grid.place, message=message, row=move.task.line))
+    if move.constraints:
+        rule, title = (
+            move.constraints[0].rule,
+            table.rows[move.task.line].place("constraint").column,
+        )
+        from_project = "type" in str(title).casefold() and "cstr" not in str(title)
+        values["constraint"] = rule.value.title() if from_project else _P6_WORDS[rule]
+        values["constraint_date"] = next(iter(values.values()))
+    return {table.columns[name]: value for name, value in values.items()}
+
+
+def _date(like: Cell, order: str | None, times: Times, finish: bool) -> Cell:
+    return written_like(like, order, times.moment(finish), times.day(finish))
+
+
+def _csv(data: bytes, table: Table, changes: Changes) -> bytes:
+    source = Verbatim(data)
+    starts = [0, *(match.end() for match in re.finditer(r"\r\n|\r|\n", source.text))]
+    line, header = table.grid.rows[table.top]
+    separator = next(
+        (
+            one
+            for one in ",;\t|"
+            if len(_cell_spans(source.text, starts[line - 1], one)) == len(header)
+        ),
+        None,
+    )
+    if separator is None:
+        message = "to be written into, a table needs commas, semicolons or tabs between its cells"
+        raise InputError(replace(table.grid.place, message=message))
+    edits: list[Edit] = []
+    for number, values in changes.items():
+        spans = _cell_spans(source.text, starts[number - 1], separator)
+        filled = len(spans)
+        for index, value in sorted(values.items()):
+            begin, end = spans[index] if index < len(spans) else (spans[-1][1],) * 2
+            quoted = separator in value or source.text[begin:end].lstrip().startswith('"')
+            gap, filled = separator * (index + 1 - filled), max(filled, index + 1)
+            edits.append((begin, end, gap + (f'"{value}"' if quoted else value)))
+    return source.edited(edits)
+
+
+def _cell_spans(text: str, position: int, separator: str) -> list[tuple[int, int]]:
+    cell = re.compile(rf'(?:\ufeff|\xef\xbb\xbf)? *"(?:[^"]|"")*" *|[^{separator}\r\n]*')
+    spans = []
+    while match := cell.match(text, position):
+        spans.append(match.span())
+        if text[match.end() : match.end() + 1] != separator:
+            break
+        position = match.end() + 1
+    return spans
+
+
+def _workbook(data: bytes, table: Table, changes: Changes) -> bytes:
+    """Only the one sheet's text changes, since saving it with a library would lose charts."""
+    from openpyxl import load_workbook
+
+    book = load_workbook(io.BytesIO(data), read_only=True, keep_links=False)
+    member, copy = book[table.grid.place.sheet]._worksheet_path, io.BytesIO()
+    with zipfile.ZipFile(io.BytesIO(data)) as old, zipfile.ZipFile(copy, "w") as new:
+        for entry in old.infolist():
+            content = old.read(entry)
+            if entry.filename == member:
+                content = _sheet(Verbatim(content), table, changes, book.epoch)
+            new.writestr(entry, content)
+    return copy.getvalue()
+
+
+def _sheet(source: Verbatim, table: Table, changes: Changes, epoch: datetime) -> bytes:
+    from openpyxl.utils import column_index_from_string, get_column_letter
+    from openpyxl.utils.datetime import to_excel
+
+    edits: list[Edit] = []
+    rows = {int(row[2]): row for row in _ROW.finditer(source.text)}
+    for number, values in changes.items():
+        row = rows.get(number)
+        found = _CELL.finditer(source.text, *row.span(3)) if row else ()
+        cells = {column_index_from_string(cell[3]) - 1: cell for cell in found}
+        dates = [cells.get(table.columns.get(edge, -1)) for edge in ("start", "finish")]
+        if (
+            not row
+            or not any(dates)
+            or any(re.search(r"<(\w+:)?f\b", cells[at][0]) for at in values if at in cells)
+        ):
+            message = "this row's dates are formulas, or cannot be found; save them as plain values"
+            raise InputError(replace(table.grid.place, message=message, row=number))
+        date_cell, p = next(filter(None, dates)), row[1]
+        for index, value in sorted(values.items()):
+            is_date = isinstance(value, datetime)
+            styled = (
+                date_cell
+                if is_date and index == table.columns.get("constraint_date")
+                else cells.get(index)
+            )
+            style = re.search(r' s="\d+"', styled[2]) if styled else None
+            opening = f'<{p}c r="{get_column_letter(index + 1)}{number}"{style[0] if style else ""}'
+            if is_date:
+                text = f"{opening}><{p}v>{as_text(to_excel(value, epoch))}</{p}v></{p}c>"
+            else:
+                text = f'{opening} t="inlineStr"><{p}is><{p}t>{escape(value)}</{p}t></{p}is></{p}c>'
+            before = max(
+                (cell.end() for at, cell in cells.items() if at < index), default=row.start(3)
+            )
+            edits.append((*(cells[index].span() if index in cells else (before, before)), text))
+    return source.edited(edits)

@@ -1,0 +1,156 @@
+"""The rows of a task table as tasks."""
+
+from collections import defaultdict
+from datetime import datetime
+
+from moschedule.exchange.hours import ROUND_THE_CLOCK, Hours
+from moschedule.exchange.notes import Note, Topic
+from moschedule.exchange.schedule import Constraint, Rule, Task
+from moschedule.exchange.tables.cells import Span, parse_share, parse_span
+from moschedule.exchange.tables.columns import Table
+from moschedule.exchange.tables.dates import Stamp, parse_stamp
+from moschedule.exchange.tables.guesses import Dated, likely_hours, likely_order
+from moschedule.exchange.texts import clean
+from moschedule.files.tables.dates import WEEKDAYS
+from moschedule.files.tables.grid import Cell, as_text
+from moschedule.files.tables.rows import Row
+
+# Project's words, which are also ours, and then P6's.
+_RULES = {rule.value: rule for rule in Rule} | {
+    "must start on": Rule.START_ON,
+    "must finish on": Rule.FINISH_ON,
+    "start on or after": Rule.START_FROM,
+    "start on or before": Rule.START_BY,
+    "finish on or after": Rule.FINISH_FROM,
+    "finish on or before": Rule.FINISH_BY,
+    "mandatory start": Rule.START_ON,
+    "mandatory finish": Rule.FINISH_ON,
+}
+_NO_RULE = ("as soon as possible", "none", "<none>")
+_DATES = ("start", "finish", "constraint_date", "deadline", "actual_start", "actual_finish")
+
+
+def text_of(row: Row, column: str) -> str:
+    return row.parsed(column, lambda cell: clean(as_text(cell))) or ""
+
+
+class TaskRows:
+    def __init__(self, table: Table, notes: list[Note]) -> None:
+        self._table, self._notes = table, notes
+        rows = table.rows
+        self._durations = {number: self._duration(row) for number, row in rows.items()}
+        self.order = likely_order(
+            (row.cells.get(column) for row in rows.values() for column in _DATES),
+            [
+                (row.cells["start"], row.cells["finish"], self._durations[number])
+                for number, row in rows.items()
+                if "start" in row.cells and "finish" in row.cells
+            ],
+        )
+        self._stamps = {
+            number: {
+                column: stamp
+                for column in _DATES
+                if (stamp := row.parsed(column, lambda cell: parse_stamp(cell, self.order)))
+            }
+            for number, row in rows.items()
+        }
+        self.calendars = self._calendars()
+        self.tasks = {self._task(number, row): row for number, row in rows.items()}
+
+    def usual_hours(self, task: Task) -> Hours:
+        """Its calendar, even if its duration is in elapsed time."""
+        return self.calendars[_calendar_name(self.tasks[task])]
+
+    def left_out(self, task: Task) -> Topic | None:
+        row, columns = self.tasks[task], self._table.columns
+        kind = text_of(row, "type").casefold()
+        if "active" in row.cells and not row.flag("active"):
+            return Topic.INACTIVE
+        if kind == "level of effort":
+            return Topic.EFFORT
+        # In P6's layouts, a band of the WBS has its title where an activity has its ID, and no name.
+        band = "name" in columns and not task.label and not task.name.isdecimal()
+        if kind == "wbs summary" or (band and "after" not in row.cells) or not task.name:
+            return Topic.HEADING
+        return None if task.dated or "duration" in row.cells else Topic.EMPTY
+
+    def _duration(self, row: Row) -> Span | None:
+        def parse(cell: Cell) -> Span:
+            span = parse_span(cell, row.style.decimal_mark, self._table.units.get("duration", "d"))
+            if span.amount < 0 or span.unit == "%":
+                raise ValueError(f"'{as_text(cell)}' cannot be a duration")
+            return span
+
+        return row.parsed("duration", parse)
+
+    def _calendars(self) -> dict[str, Hours]:
+        groups: dict[str, list[Dated]] = defaultdict(list)
+        for number, row in self._table.rows.items():
+            stamps, group = self._stamps[number], groups[_calendar_name(row)]
+            if "start" in stamps and "finish" in stamps:
+                group.append(Dated(stamps["start"], stamps["finish"], self._durations[number]))
+        calendars = {name: likely_hours(name, rows) for name, rows in groups.items()}
+        for name, hours in calendars.items():
+            days = ", ".join(WEEKDAYS[day][:3].title() for day in hours.workdays)
+            detail = f"a table has no calendar, so {days} are worked, with no holidays"
+            self._notes.append(Note(Topic.ASSUMED, f"calendar {name}", detail=detail))
+        return calendars
+
+    def _task(self, number: int, row: Row) -> Task:
+        table, stamps, duration = self._table, self._stamps[number], self._durations[number]
+        # Rows copied out of Project come without their numbers, which its links refer to.
+        name = (
+            text_of(row, "id")
+            if "id" in table.columns
+            else str(number - table.grid.rows[table.top][0])
+        )
+        usual = self.calendars[_calendar_name(row)]
+        hours = ROUND_THE_CLOCK if duration and duration.elapsed else usual
+        task = Task(name, text_of(row, "name"), number, hours)
+        task.minutes = duration.minutes(hours) if duration else 0
+        task.manual = text_of(row, "mode").casefold().startswith("manual")
+        task.shows_constraints = {"constraint", "constraint_date"} <= table.columns.keys()
+        start, finish = (
+            stamps.get(f"actual_{edge}") or stamps.get(edge) for edge in ("start", "finish")
+        )
+        task.begun = (
+            "actual_start" in stamps
+            or any(stamp.actual for stamp in (start, finish) if stamp)
+            or bool(row.parsed("complete", parse_share))
+            or text_of(row, "status").casefold() in ("in progress", "completed")
+        )
+        if start and finish and finish.day < start.day:
+            row.error("finish", f"the finish, {finish.day}, is before the start, {start.day}")
+        task.timed = any(stamp.minute is not None for stamp in (start, finish) if stamp)
+        task.finish_milestone = bool(finish and not start and not task.minutes)
+        task.set_times(_moment(start, usual, False), _moment(finish, usual, True))
+        if duration is None:
+            task.minutes = hours.between(task.times.start, task.times.finish)
+        if rule := row.parsed("constraint", _rule):
+            moment = _moment(stamps.get("constraint_date"), usual, rule.on_finish)
+            if rule is Rule.LATEST:
+                task.constraints.append(Constraint(rule))
+            elif moment := moment or (task.times.moment(rule.on_finish) if task.dated else None):
+                task.constraints.append(Constraint(rule, moment))
+        if deadline := _moment(stamps.get("deadline"), usual, True):
+            task.bounds.append(Constraint(Rule.FINISH_BY, deadline))
+        return task
+
+
+def _calendar_name(row: Row) -> str:
+    name = text_of(row, "calendar")
+    return "Standard" if name in ("", "None") else name
+
+
+def _moment(stamp: Stamp | None, hours: Hours, finish: bool) -> datetime | None:
+    if stamp is None:
+        return None
+    return stamp.moment(hours.closing(stamp.day) if finish else hours.opening(stamp.day))
+
+
+def _rule(cell: Cell) -> Rule | None:
+    words = as_text(cell).casefold()
+    if words not in _RULES and words not in _NO_RULE:
+        raise ValueError(f"unknown constraint '{as_text(cell)[:60]}'")
+    return _RULES.get(words)
