@@ -23,7 +23,7 @@ from moschedule.model.wording import counted
 
 @dataclass(frozen=True, eq=False)
 class Exported:
-    """What the new file changes. `notes` lists each replaced constraint, and all that is in doubt."""
+    """What the new file changes. `notes` lists each replaced constraint, and each doubt."""
 
     moved: pd.DataFrame  # id, name, old_start, start, finish, constraint (blank: as before)
     notes: pd.DataFrame  # what, id, name, line, detail

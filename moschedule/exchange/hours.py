@@ -35,7 +35,7 @@ class Hours:
 
     @cached_property
     def usual_day(self) -> int:
-        """In minutes. It is what is worked, as the hours per day that a file declares may not be."""
+        """In minutes. It is what is worked, which the hours that a file declares may not be."""
         return mode(length(shifts) for shifts in self.week if shifts)
 
     def opening(self, day: date) -> datetime:

@@ -26,7 +26,11 @@ def problem_of(schedule: Schedule) -> Problem:
     ]
     links = links_of(schedule, days, placed, {task for task in jobs if jobs[task].pinned} - frozen)
 
-    named = {days.default, *(one.calendar for one in (*jobs.values(), *links))}
+    named = {
+        days.default,
+        *(job.calendar for job in jobs.values()),
+        *(one.calendar for one in links),
+    }
     calendars = tuple(calendar for calendar in days.calendars if calendar.name in named)
     if calendars == (Calendar(days.default),):  # the axis itself
         calendars = ()

@@ -1,4 +1,4 @@
-"""Tasks as jobs: the days that they touch, and their constraints as releases, deadlines and pins."""
+"""Tasks as jobs: the days that they touch, with constraints as releases, deadlines and pins."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace

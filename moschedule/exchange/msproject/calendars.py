@@ -44,7 +44,7 @@ class Calendars:
         name = node.name("Name") or f"calendar {node.name('UID')}"
         own = _week(node)
         week = tuple(own.get(day, usual) for day, usual in enumerate((base or _USUAL).week))
-        exceptions = {}
+        exceptions: dict[date, Shifts] = {}
         for period in node.all("WorkWeeks/WorkWeek"):
             other = _week(period)
             days = (day for day in self._period(period) if day.weekday() in other)

@@ -45,7 +45,8 @@ class Calendars:
             if not week:
                 week = office_hours(name).week
                 detail = "the file gives this calendar no working week, so Monday to Friday"
-                self._notes.append(Note(Topic.ASSUMED, key, name, record and record.line, detail))
+                line = record.line if record else None
+                self._notes.append(Note(Topic.ASSUMED, key, name, line, detail))
             self._known[key] = Hours(name, week, exceptions)
         return self._known[key]
 

@@ -1,4 +1,4 @@
-"""An XER file's tables: tab-separated lines, marked %T (a table), %F (its fields) and %R (a row)."""
+"""An XER file's tables: lines of cells, marked %T (a table), %F (its fields) and %R (a row)."""
 
 from collections import defaultdict
 from collections.abc import Callable, Mapping

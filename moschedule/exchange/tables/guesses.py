@@ -51,7 +51,7 @@ def likely_order(
 def likely_levels(
     tasks: Sequence[Task], relations: Sequence[Relation], idle: set[Task]
 ) -> list[int]:
-    """A summary is an `idle` row that spans exactly the two or more after it, with no link to them."""
+    """A summary is an `idle` row that spans exactly the rows after it, and has no link to them."""
     linked = {frozenset((relation.task, relation.after)) for relation in relations}
     days = [(task.times.day(False), task.times.day(True)) for task in tasks]
     levels = [0] * len(tasks)

@@ -69,7 +69,7 @@ class TaskRows:
             return Topic.INACTIVE
         if kind == "level of effort":
             return Topic.EFFORT
-        # In P6's layouts, a band of the WBS has its title where an activity has its ID, and no name.
+        # In P6's layouts, a band of the WBS has its title in place of an ID, and no name.
         band = "name" in columns and not task.label and not task.name.isdecimal()
         if kind == "wbs summary" or (band and "after" not in row.cells) or not task.name:
             return Topic.HEADING

@@ -1,0 +1,174 @@
+"""Task tables, in and out."""
+
+import io
+import zipfile
+from datetime import datetime
+
+import openpyxl
+import pytest
+
+import moschedule
+from moschedule.exchange.notes import Topic
+from moschedule.exchange.tables.dates import written_like
+from tests.exchange.samples import Imported
+
+HEADER = "ID,Task Name,Duration,Start,Finish,Predecessors,Resource Names\r\n"
+TABLE = (
+    HEADER + "1,Structure,8 days,Mon 1/4/27,Wed 1/13/27,,\r\n"
+    '2,Dig,3 days,Mon 1/4/27,Wed 1/6/27,,"Digger,Crew[200%]"\r\n'
+    "3,Pour,3 days?,Mon 1/11/27,Wed 1/13/27,2FS+2 days,Concrete[20 m3]\r\n"
+    "4,Check,4 hrs,Thu 1/14/27,Thu 1/14/27,1,\r\n"
+    '5,"Sign, off",0.5 days,Thu 1/14/27,Thu 1/14/27,"4,2SS+1 wk",\r\n'
+    "6,Done,0 days,Thu 1/14/27,Thu 1/14/27,5,\r\n"
+    "7,Fence,1 wk,Mon 1/11/27,Fri 1/15/27,,\r\n"
+)
+
+
+def workbook(**sheets):
+    book, data = openpyxl.Workbook(), io.BytesIO()
+    for name, rows in sheets.items():
+        sheet = book.create_sheet(name)
+        for row in rows:
+            sheet.append(row)
+    book.save(data)
+    return data.getvalue()
+
+
+def test_projects_table_needs_no_edit(from_csv):
+    site = from_csv(TABLE)
+    days = [(4, 6), (11, 13), (14, 14), (14, 14), (14, 14), (11, 15)]
+    assert site.days == dict(zip("234567", days, strict=True)) and site.baseline.valid
+    assert site.links == {
+        **{("3", "2"): ("FS", 2), ("4", "2"): ("FS", 0), ("4", "3"): ("FS", 0)},
+        **{("5", "4"): ("FS", -1), ("5", "2"): ("SS", 5), ("6", "5"): ("FS", 0)},
+    }
+    uses = [dict(row.quantities) for row in site.problem.bom]
+    assert uses == [{"Digger": 24, "Crew": 48}, {"Concrete": 20}]
+    assert (site.jobs["5"].label, site.jobs["6"].duration) == ("Sign, off", 0)
+    assert site.noted(Topic.SUMMARY) == ["1"] and site.noted(Topic.HELD) == ["7"]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Nr.;Vorgangsname;Dauer;Anfang;Ende;Vorgänger\n"
+        "1;a;3 Tage;Mo 04.01.27;Mi 06.01.27;\n2;b;2 Tage;Fr 08.01.27;Mo 11.01.27;1EA+1 Tag\n",
+        "My site\n\nTask Name\tDuration\tStart\tFinish\tPredecessors\n"
+        "a\t3d\t04/01/2027\t06/01/2027\nb\t2d\t08/01/2027\t11/01/2027\t1FS+1d\n",
+        "ID,Name,Duration,Start_Date,Finish_Date,Predecessors\n"
+        '1,a,24 hrs,"January 4, 2027 7:00 AM","January 6, 2027 3:00 PM",\n'
+        '2,b,2 days,"January 8, 2027 7:00 AM","January 11, 2027 3:00 PM",1FS+33%\n',
+        "Activity ID,Activity Name,Original Duration,Start,Finish,Predecessor Details\n"
+        "Groundworks,,6,04-Jan-27 A,11-Jan-27,\n"
+        "1,a,3,04-Jan-27 A,06-Jan-27 A,\n2,b,2,08-Jan-27*,11-Jan-27,1: FS 1\n",
+        "ID,Name,Duration,Start,Successors\n1,a,3,2027-01-04,2FS+1\n2,b,2,,\n",
+    ],
+)
+def test_other_layouts(from_csv, text):
+    site = from_csv(text)
+    assert site.days == {"1": (4, 6), "2": (8, 11)}
+    assert site.links == {("2", "1"): ("FS", 1)} and site.baseline.valid
+
+
+def test_the_working_week_is_the_one_that_suits_the_dates(from_csv):
+    site = from_csv(HEADER + "1,a,7 days,2027-01-04,2027-01-11,,\n")
+    assert site.problem.clock.workdays == tuple(range(6)) and site.jobs["1"].duration == 7
+
+
+def test_a_table_with_no_dates_gives_a_problem_with_none(from_csv):
+    site = from_csv("ID,Name,Duration,Predecessors\n1,a,3 days,\n2,b,1 wk,1FS+1 day\n")
+    assert site.days == {"1": (0, 3), "2": (4, 9)} and not site.problem.clock.dated
+
+
+def test_p6s_workbook_has_sheets_for_links_and_resources(tmp_path):
+    data = workbook(
+        TASK=[
+            ["task_code", "task_name", "target_drtn_hr_cnt", "start_date", "end_date", "float"],
+            [
+                "Activity ID",
+                "Activity Name",
+                "Original Duration(h)",
+                "(*)Start",
+                "(*)Finish",
+                "Float",
+            ],
+            ["A-1", "Dig", 24, "04-01-2027 08:00", "06-01-2027 16:00"],
+            ["A-2", "Pour", 40, "08-01-2027 08:00", "14-01-2027 16:00"],
+        ],
+        TASKRSRC=[["task_id", "rsrc_id", "target_qty"], ["A-2", "Crew", 80]],
+        TASKPRED=[
+            ["pred_task_id", "task_id", "pred_type", "lag_hr_cnt"],
+            ["Predecessor", "Successor", "Relationship Type", "Lag(h)"],
+            ["A-1", "A-2", "FS", 8],
+        ],
+        USERDATA=[["user_data"]],
+    )
+    site = Imported(tmp_path, "site.xlsx", data)
+    assert site.days == {"A-1": (4, 6), "A-2": (8, 14)} and site.links == {
+        ("A-2", "A-1"): ("FS", 1)
+    }
+    assert site.problem.bom[0].quantities == {"Crew": 80}
+    assert site.noted(Topic.COLUMN) == ["Float", "sheet USERDATA"]
+
+
+def test_export_rewrites_only_the_dates_of_a_csv_file(from_csv):
+    site = from_csv(TABLE)
+    assert site.export() == TABLE.encode()
+    moved = TABLE.replace("Mon 1/11/27,Fri 1/15/27", "Tue 1/26/27,Mon 2/1/27")
+    assert site.export(_7=26) == moved.encode()
+    assert "only dates were written" in str(site.exported.warnings[0])
+
+
+def test_export_writes_dates_and_constraints_into_a_workbook(tmp_path):
+    header = [
+        "ID",
+        "Name",
+        "Duration",
+        "Start",
+        "Finish",
+        "Constraint Type",
+        "Constraint Date",
+        "x",
+    ]
+    row = [1, "a", "2 days", datetime(2027, 1, 4, 8), datetime(2027, 1, 5, 17), None, None, "=1+1"]
+    data = workbook(Task_Table=[header, row])
+    new = Imported(tmp_path, "site.xlsx", data).export(_1=8)
+    start, finish = datetime(2027, 1, 8, 8), datetime(2027, 1, 11, 17)
+    cells = list(openpyxl.load_workbook(io.BytesIO(new))["Task_Table"].values)[1]
+    assert cells[3:] == (start, finish, "Start No Earlier Than", start, "=1+1")
+    old, new = (zipfile.ZipFile(io.BytesIO(one)) for one in (data, new))
+    assert sum(old.read(name) != new.read(name) for name in old.namelist()) == 1
+
+
+@pytest.mark.parametrize(
+    ("like", "order", "expected"),
+    [
+        ("1/1/27", "month_first", "2/3/27"),
+        ("01/01/2027", "day_first", "03/02/2027"),
+        ("Mo 11.01.27", None, "03.02.27"),
+        ("14-Jan-27*", None, "03-Feb-27"),
+        ("June 4, 2027 8:00 AM", None, "February 3, 2027 1:30 PM"),
+        ("2027-01-04T08:00:00", None, "2027-02-03T13:30:00"),
+        ("4 января 2027", None, "2027-02-03"),
+    ],
+)
+def test_a_new_date_is_written_like_the_old(like, order, expected):
+    moment = datetime(2027, 2, 3, 13, 30)
+    assert written_like(like, order, moment, moment.date()) == expected
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (TABLE.replace("2FS+2", "9FS+2"), "row 4, column Predecessors: unknown predecessor '9FS"),
+        (TABLE.replace("4 hrs", "4 ages"), "row 5, column Duration: '4 ages' is not a length"),
+        (HEADER + "1,a,1 day,3/4/27,3/4/27,,\n", "row 2, column Start: '3/4/27' is ambiguous"),
+        (TABLE.replace("7,Fence", "6,Fence"), "each task needs an ID of its own"),
+        ("a,b\n1,2\n", "holds no task table"),
+    ],
+    ids=range(5),
+)
+def test_a_faulty_table_is_refused_with_the_place(from_csv, text, message):
+    with pytest.raises(moschedule.InputError) as refusal:
+        from_csv(text)
+    assert message in str(refusal.value)
