@@ -11,17 +11,19 @@ import numpy as np
 from moschedule.model.arrays import EPSILON, Floats
 from moschedule.search.kernels.layout import (
     COST,
+    EXPECTED,
     LATE,
     MAKESPAN,
     MISSED,
     PROXIMITY,
+    SHORTAGE,
     TERMS,
     WINDOWS,
     Work,
 )
 from moschedule.search.pymoo_problem import NO_CAP, SchedulingProblem
 
-IS_SUM = np.isin(np.arange(TERMS), (COST, WINDOWS, MISSED))
+IS_SUM = np.isin(np.arange(TERMS), (COST, WINDOWS, MISSED, SHORTAGE, EXPECTED))
 
 # Shares of the aims. The rest lie a random step from a known point.
 _FOR_THE_PLANNER = 0.2  # within tolerance, where the short list comes from
@@ -67,15 +69,14 @@ class Chart:
     ) -> None:
         self._problem, self._rng, self._columns = problem, rng, problem.columns
         self._summed = IS_SUM[self._columns]
-        known = problem.archive.values / problem.to_user[self._columns]
+        known = problem.archive.terms[:, self._columns]
         # By column, as each child scans thousands of points in a few objectives.
         self.points = np.asfortranarray(known if len(known) else children[:, self._columns])
-        jobs = problem.instance.jobs
-        shared_out = jobs["duration"][jobs["fixed"] == 0].sum() / len(problem.problem.teams)
+        timing, freedom = problem.problem.timing, problem.freedom
+        shared = timing.duration[problem.problem.columns.needs_team & ~freedom.fixed]
+        shared_out = shared.sum() / (timing.speed[:-1].sum() or 1) - EPSILON
         self._floor = np.zeros(TERMS)
-        self._floor[MAKESPAN] = max(
-            (jobs["earliest"] + jobs["duration"]).max(), np.ceil(shared_out)
-        )
+        self._floor[MAKESPAN] = max(freedom.earliest_end.max(), np.ceil(shared_out))
         self._low = self.points.min(axis=0)
         # At first all points are near the baseline, so the extent reaches half way to the floor.
         below = (self._low - self._floor[self._columns]) / 2

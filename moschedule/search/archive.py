@@ -7,15 +7,16 @@ import moocore
 import numpy as np
 from scipy.spatial import KDTree
 
-from moschedule.model.arrays import DECIMALS, Bools, Floats, Ints
-from moschedule.search.kernels.layout import Table
+from moschedule.model.arrays import Bools, Floats, Ints
+from moschedule.search.kernels.layout import TERMS, Table
 
 
 class Archive:
-    """Row i of `values` scores `plans[i]`: an array of starts above teams."""
+    """Row i of `values` and of the kernels' `terms` scores `plans[i]`: starts above timelines."""
 
     def __init__(self, objectives: int, capacity: int, landmarks: Callable[[Floats], Ints]) -> None:
         self.values: Floats = np.empty((0, objectives))
+        self.terms: Floats = np.empty((0, TERMS))
         self.plans: list[Table] = []
         self.additions = 0
         self._capacity = capacity
@@ -24,12 +25,13 @@ class Archive:
     def __len__(self) -> int:
         return len(self.plans)
 
-    def add(self, values: Floats, plans: list[Table]) -> None:
+    def add(self, values: Floats, terms: Floats, plans: list[Table]) -> None:
         """Of plans that score the same, the first to arrive stays."""
         if not plans:
             return
         known = len(self)
-        self.values = np.concatenate([self.values, values.round(DECIMALS)])
+        self.values = np.concatenate([self.values, values])
+        self.terms = np.concatenate([self.terms, terms])
         self.plans += plans
         kept = nondominated(self.values)
         self.additions += int(kept[known:].sum())
@@ -42,7 +44,8 @@ class Archive:
         self._keep(np.isin(np.arange(len(self)), rows))
 
     def _keep(self, kept: Bools) -> None:
-        self.values, self.plans = self.values[kept], list(compress(self.plans, kept.tolist()))
+        self.values, self.terms = self.values[kept], self.terms[kept]
+        self.plans = list(compress(self.plans, kept.tolist()))
 
 
 def nondominated(values: Floats) -> Bools:

@@ -9,19 +9,19 @@ from moschedule.model.arrays import Floats, Ints
 from moschedule.search.aims import Aim
 from moschedule.search.kernels.annealing import Cooling, anneal
 from moschedule.search.kernels.layout import Finds, Table, Work
-from moschedule.search.kernels.packing import pack
+from moschedule.search.kernels.packing import Packing, pack
 from moschedule.search.kernels.scoring import score
 from moschedule.search.pymoo_problem import SchedulingProblem
 
 
 @dataclass(frozen=True, eq=False)
 class Task:
-    """What to do to one child: pack it in so many tries, or anneal it."""
+    """What to do to one child: pack it, or anneal it."""
 
     row: int
     genome: Ints
     aim: Aim
-    method: Cooling | int
+    method: Cooling | Packing
 
 
 def improve(
@@ -32,7 +32,7 @@ def improve(
     quick: bool = False,
 ) -> Ints:
     """`genomes`, with each task's result in its row."""
-    known = problem.archive.values / problem.to_user[problem.columns]
+    known = problem.archive.terms[:, problem.columns]
 
     seeds = rng.integers(2**63, size=len(genomes))
 

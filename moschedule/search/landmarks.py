@@ -1,41 +1,60 @@
-"""The plans that thinning must keep, as a planner will ask for them."""
-
-from collections.abc import Callable
-from functools import partial
+"""The plans that a planner will ask for. Thinning keeps them, and the search dwells on them."""
 
 import numpy as np
 
 from moschedule.model.arrays import EPSILON, Bools, Floats, Ints
 from moschedule.model.evaluation import evaluate
+from moschedule.model.limits import WINDOWS, tolerance_of
 from moschedule.model.problem import Problem
 
 
-def landmarks(problem: Problem) -> Callable[[Floats], Ints]:
-    """A function from a front's values to the rows to keep, the most wanted first."""
-    baseline = evaluate(problem).objectives if problem.has_baseline else {}
-    return partial(_rows, problem.objectives, problem.tolerance, baseline)
+class Landmarks:
+    """Picks rows from a front's values, whose columns are `names`."""
 
+    def __init__(self, problem: Problem, names: tuple[str, ...]) -> None:
+        self._names, self.tolerance = names, tolerance_of(problem, names)
+        self.baseline = evaluate(problem).objectives if problem.has_baseline else {}
 
-def _rows(
-    names: tuple[str, ...], tolerance: float, baseline: dict[str, float], values: Floats
-) -> Ints:
-    def within(name: str, bound: float | None) -> Bools:
-        if name not in names or bound is None:
+    def balanced(self, values: Floats) -> Bools:
+        return self._within(values, *(self.tolerance or ("", None)))
+
+    def short_list(self, values: Floats) -> list[int]:
+        """Of the balanced plans: the cheapest on time, the cheapest, and the shortest."""
+        balanced = self.balanced(values)
+        return [
+            *self._best(values, "cost", balanced & self._as_baseline(values, "makespan")),
+            *self._best(values, "cost", balanced),
+            *self._best(values, "makespan", balanced),
+        ]
+
+    def rows(self, values: Floats) -> Ints:
+        """The most wanted first."""
+        balanced, everything = self.balanced(values), self._within(values, "", None)
+        on_time = balanced & self._as_baseline(values, "makespan")
+        rows = self.short_list(values)
+        for name in (name for name in WINDOWS if name in self._names):
+            for kept in (self._within(values, name, 0), self._as_baseline(values, name)):
+                rows += self._best(values, "cost", on_time & kept)
+                rows += self._best(values, "cost", balanced & kept)
+        for among in (everything, on_time, balanced):
+            rows += [
+                row for name in reversed(self._names) for row in self._best(values, name, among)
+            ]
+        rows += self._best(values, "makespan", self._as_baseline(values, "proximity"))
+        return np.array(list(dict.fromkeys(rows)), dtype=np.int64)
+
+    def _as_baseline(self, values: Floats, name: str) -> Bools:
+        return self._within(values, name, self.baseline.get(name))
+
+    def _within(self, values: Floats, name: str, bound: float | None) -> Bools:
+        if name not in self._names or bound is None:
             return np.ones(len(values), dtype=np.bool_)
-        return values[:, names.index(name)] <= bound + EPSILON
+        return values[:, self._names.index(name)] <= bound + EPSILON
 
-    def best(name: str, among: Bools) -> list[int]:
-        if name not in names or not among.any():
+    def _best(self, values: Floats, name: str, among: Bools) -> list[int]:
+        if name not in self._names or not among.any():
             return []
         rows = np.flatnonzero(among)
-        return [rows[np.lexsort((*values[rows].T[::-1], values[rows, names.index(name)]))[0]]]
-
-    balanced, everything = within("proximity", tolerance), within("", None)
-    rows = [
-        *best("cost", balanced & within("makespan", baseline.get("makespan"))),
-        *best("cost", balanced),
-        *best("makespan", balanced),
-        *(row for name in reversed(names) for row in best(name, everything)),
-        *best("makespan", within("proximity", baseline.get("proximity"))),
-    ]
-    return np.array(list(dict.fromkeys(rows)), dtype=np.int64)
+        column = values[rows, self._names.index(name)]
+        rows = rows[column == column.min()]
+        return [int(rows[np.lexsort(values[rows].T[::-1])[0]])]

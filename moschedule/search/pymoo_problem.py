@@ -6,33 +6,40 @@ from datetime import date
 from typing import Any, NamedTuple
 
 import numpy as np
+from pymoo.core.individual import Individual
 from pymoo.core.problem import Problem as PymooProblem
 
-from moschedule.model.arrays import DECIMALS, EPSILON, NONE, Floats, Ints
+from moschedule.model.arrays import DECIMALS, EPSILON, NEVER, NONE, Floats, Ints
 from moschedule.model.errors import InputError
 from moschedule.model.freedom import freedom_of
 from moschedule.model.limits import numeric_limits
 from moschedule.model.objectives import OBJECTIVES
 from moschedule.model.plan import Plan
-from moschedule.model.problem import Problem
+from moschedule.model.problem import Problem, require_problem
+from moschedule.model.result import Result
 from moschedule.planning.preliminary import list_schedule
 from moschedule.search.archive import Archive
 from moschedule.search.budget import available_cores
 from moschedule.search.instance import instance_of
+from moschedule.search.judging import Judge, PlanFunction
 from moschedule.search.kernels.decoding import decode
-from moschedule.search.kernels.layout import LATE, MAKESPAN, TERMS, Table, Work
+from moschedule.search.kernels.layout import LATE, MAKESPAN, TERM_OF, TERMS, Table, Work
 from moschedule.search.kernels.scoring import score
-from moschedule.search.landmarks import landmarks
-from moschedule.search.settings import settings_from
+from moschedule.search.landmarks import Landmarks
+from moschedule.search.results import result_of
+from moschedule.search.settings import name_of, settings_from
 from moschedule.search.threads import Threads
 from moschedule.search.units import units_of
 
 NO_CAP = 1e15
 _ARCHIVED_JOBS = 10_000_000  # plans x jobs, which bounds the archive's memory
+_MOST_ARCHIVED = 5000  # ten times the plans returned; more would slow every comparison
+_TOLL = 0.05  # of an ordinary move, for each interval over a cap
+_PENALTY = 100.0  # ordinary moves of each objective, for one of a constraint that is made a penalty
 
 
 class Attempt(NamedTuple):
-    """A plan, with how far it is from the deadlines and limits, in ordinary moves."""
+    """A plan, with how far it is from the deadlines, limits and constraints."""
 
     miss: float
     terms: Floats
@@ -43,73 +50,68 @@ class SchedulingProblem(PymooProblem):
     """The pymoo problem. For n jobs a genome is 3n integers, in three blocks:
 
     a permutation of the jobs; each job's shift, in steps from its baseline start (from its earliest
-    start if it has none); and each job's team. The constraints are the steps past deadlines, then
-    the excess over each limit. Every valid plan that is met goes into an archive: see `front`.
+    start if it has none); and each job's team. The constraints are the steps past deadlines, the
+    excess over each limit, and then the given `constraints`. Every valid plan that is met goes into
+    an archive: see `front` and `result`.
     """
 
     def __init__(
         self,
         problem: Problem,
         *,
-        objectives: Sequence[str] | None = None,
+        objectives: Sequence[str | PlanFunction] | None = None,
         limits: Mapping[str, float | date] | None = None,
+        constraints: Sequence[PlanFunction] = (),
         workers: int | None = None,
         max_plans: int = 500,
     ) -> None:
-        given = {
-            "objectives": objectives,
-            "limits": limits or {},
-            "workers": workers,
-            "max_plans": max_plans,
+        require_problem(problem, "SchedulingProblem")
+        given = {"objectives": objectives, "limits": limits, "constraints": constraints}
+        settings = settings_from(given | {"workers": workers, "max_plans": max_plans})
+        chosen = settings.objectives or problem.objectives
+        self.names = tuple(map(name_of, chosen))
+        self.bounds = {
+            **problem.limits,
+            **numeric_limits(problem.clock, settings.limits, self.names),
         }
-        settings = settings_from(given)
+        self.judge = Judge(chosen, self.bounds, settings.constraints)
         self.problem = problem = replace(
             problem,
-            chosen_objectives=settings.objectives or problem.objectives,
-            limits={**problem.limits, **numeric_limits(problem.clock, settings.limits)},
+            chosen_objectives=tuple(name for name in self.names if name in OBJECTIVES),
+            limits={name: bound for name, bound in self.bounds.items() if name in OBJECTIVES},
         )
         self.freedom = freedom_of(problem)
         self.first_plan = list_schedule(problem, self.freedom)
-        self.instance = instance_of(
-            self.first_plan, self.freedom, {*problem.objectives, *problem.limits}
-        )
-        self.units = units_of(problem, self.instance)
-        self.columns = np.array([list(OBJECTIVES).index(name) for name in problem.objectives])
-        self.limited = np.array([LATE, *map(list(OBJECTIVES).index, problem.limits)])
-        # Kernels count makespan in steps, and all else in the user's units.
-        self.to_user = np.where(np.arange(TERMS) == MAKESPAN, problem.clock.step, 1.0)
-        self.limits = np.full(TERMS, NO_CAP)
-        self.limits[self.limited] = np.array([0, *problem.limits.values()]) + EPSILON
-        self.limits = np.minimum(self.limits / self.to_user, NO_CAP)
-        self.instance.terms["limit"], self.instance.terms["cap"] = self.limits, NO_CAP
-        self.instance.terms["toll"] = self.units / 20
+        self.instance = instance_of(self.first_plan, self.freedom, {*self.names, *self.bounds})
+        self._set_terms()
 
-        jobs, anchor = len(problem.jobs), self.instance.jobs["anchor"]
-        self.max_plans = max_plans
+        self.max_plans, jobs = max_plans, len(problem.jobs)
         self.threads = Threads(self.instance, workers or available_cores())
-        capacity = max(max_plans * 4 // 3 + 2, min(5000, _ARCHIVED_JOBS // jobs))
-        self.archive = Archive(len(self.columns), capacity, landmarks(problem))
+        capacity = max(max_plans * 4 // 3 + 2, min(_MOST_ARCHIVED, _ARCHIVED_JOBS // jobs))
+        self.landmarks = Landmarks(problem, self.names)
+        self.archive = Archive(len(self.names), capacity, self.landmarks.rows)
         self.nearest: Attempt | None = None
-        last_start = self.instance.jobs["latest"] - self.instance.jobs["duration"]
+        self.memory: dict[str, Any] = {}  # what an operator carries from generation to generation
+        self.constraints_as_penalty = False  # for algorithms that refuse constraints
+        self._vetting = False
+        specs, teams = self.instance.jobs, max(len(problem.teams), 1)
+        last_start = np.maximum(specs["latest_start"], specs["earliest"])
+        zeros, ones = np.zeros(jobs), np.ones(jobs)
         super().__init__(
             n_var=3 * jobs,
-            n_obj=len(self.columns),
-            n_ieq_constr=len(self.limited),
-            xl=np.concatenate([np.zeros(jobs), self.freedom.earliest - anchor, np.zeros(jobs)]),
+            n_obj=len(self.names),
+            n_ieq_constr=1 + len(self.bounds) + len(self.judge.constraints),
+            xl=np.concatenate([zeros, specs["earliest"] - specs["origin"], zeros]),
             xu=np.concatenate(
-                [
-                    np.full(jobs, jobs - 1),
-                    last_start - anchor,
-                    np.full(jobs, len(problem.teams) - 1),
-                ]
+                [ones * (jobs - 1), last_start - specs["origin"], ones * (teams - 1)]
             ),
             vtype=int,
         )
 
     def encode(self, plan: Plan) -> Ints:
-        """The genome of a plan that gives every job a team and a start."""
+        """The genome of a plan that gives every job a start, and a team if it needs one."""
         plan = plan.on(self.problem)
-        if (plan.start == NONE).any() or (plan.team == NONE).any():
+        if (~plan.placed | ((plan.team == NONE) & self.problem.columns.needs_team)).any():
             raise InputError("only a plan that gives every job a team and a start has a genome")
         if plan.end.max() > (horizon := self.instance.setup["horizon"]):
             last = self.problem.clock.show_end(horizon)
@@ -125,11 +127,25 @@ class SchedulingProblem(PymooProblem):
         self.archive.thin(self.max_plans)
         return [self.plan_of(placed) for placed in self.archive.plans]
 
-    # The rest serves the operators. There a plan is `placed`: an array of starts above teams.
+    def result(self) -> Result:
+        """The front as a Result, for `pick`, `save` and the report. Raises NoPlanError if empty."""
+        return result_of(self)
+
+    def has_constraints(self) -> bool:
+        """With no deadline only the horizon constrains, which should not keep MOEA/D away."""
+        unbounded = (
+            self.n_constr == 1 and (self.freedom.latest[~self.freedom.fixed] > NEVER // 2).all()
+        )
+        return not (unbounded or self.constraints_as_penalty)
+
+    # The rest serves the operators. There a plan is `placed`: an array of starts above timelines.
 
     def genome_of(self, placed: Table) -> Ints:
-        order = np.argsort(placed[0], kind="stable")
-        return np.concatenate([order, placed[0] - self.instance.jobs["anchor"], placed[1]])
+        order, team = (
+            np.argsort(placed[0], kind="stable"),
+            placed[1] * self.problem.columns.needs_team,
+        )
+        return np.concatenate([order, placed[0] - self.instance.jobs["origin"], team])
 
     def plan_of(self, placed: Table) -> Plan:
         return Plan(self.problem, placed[1].astype(np.int64), placed[0].astype(np.int64))
@@ -146,7 +162,6 @@ class SchedulingProblem(PymooProblem):
         """All terms of a plan, from scratch, so that no drift reaches the archive."""
         places = work.places[: len(work.jobs)]
         places["start"], places["team"] = placed
-        places["end"] = placed[0] + work.jobs["duration"]
         score(work)
         return work.terms["value"].copy()
 
@@ -171,16 +186,16 @@ class SchedulingProblem(PymooProblem):
         results = self.threads.map(task, genomes, len(genomes), quick=True)
         return np.array([terms for terms, _ in results]), [placed for _, placed in results]
 
-    def record(self, terms: Floats, plans: list[Table]) -> None:
-        if not plans:
-            return
-        miss = (np.maximum(terms - self.limits, 0) / self.units).sum(axis=1)
-        valid = np.flatnonzero(miss == 0)
-        self.archive.add(
-            (terms * self.to_user)[valid][:, self.columns], [plans[row] for row in valid]
-        )
-        if self.nearest is None or miss.min() < self.nearest.miss:
-            self.nearest = Attempt(float(miss.min()), terms[miss.argmin()], plans[miss.argmin()])
+    def record(self, terms: Floats, plans: list[Table]) -> tuple[Floats, Floats]:
+        """Offers plans to the archive. Returns their objectives and constraints."""
+        values, excess = self._judged(terms, plans)
+        if plans and not self._vetting:
+            miss = np.maximum(excess, 0).sum(axis=1) + self._missed_in_subclass(plans)
+            valid = np.flatnonzero(miss == 0)
+            self.archive.add(values[valid], terms[valid], [plans[row] for row in valid])
+            if self.nearest is None or miss.min() < self.nearest.miss:
+                self.nearest = Attempt(miss.min(), terms[miss.argmin()], plans[miss.argmin()])
+        return values, excess
 
     @property
     def stopped(self) -> bool:
@@ -190,8 +205,56 @@ class SchedulingProblem(PymooProblem):
         """Makes every kernel return at once. Safe to call from another thread."""
         self.instance.shared["stop"][0] = 1
 
+    def _set_terms(self) -> None:
+        """`columns` are the terms that guide the kernels; `limits` and `units` are by term."""
+        guiding = [TERM_OF[name] for name in self.names if name in TERM_OF]
+        self.columns, self.units = (
+            np.array(guiding or [MAKESPAN]),
+            units_of(self.problem, self.instance),
+        )
+        # Kernels count makespan in steps, and all else in the user's units.
+        self.to_user = np.where(np.arange(TERMS) == MAKESPAN, self.problem.clock.step, 1.0)
+        self.limits = np.full(TERMS, NO_CAP)
+        self.limits[LATE] = EPSILON
+        for name in self.bounds.keys() & TERM_OF.keys():
+            term = TERM_OF[name]
+            self.limits[term] = min((self.bounds[name] + EPSILON) / self.to_user[term], NO_CAP)
+        terms = self.instance.terms
+        terms["limit"], terms["cap"], terms["toll"] = self.limits, NO_CAP, _TOLL * self.units
+
+    def _judged(self, terms: Floats, placed: list[Table]) -> tuple[Floats, Floats]:
+        terms = terms.reshape(len(placed), TERMS)
+        plans = [self.plan_of(one) for one in placed] if self.judge else []
+        value = {name: (terms * self.to_user)[:, term] for name, term in TERM_OF.items()}
+        value |= {name: self.judge.values(name, plans) for name in self.judge.formulas}
+        excess = [
+            (terms[:, LATE] - EPSILON) / self.units[LATE],
+            *(
+                (value[name] - bound - EPSILON) / self._unit(name)
+                for name, bound in self.bounds.items()
+            ),
+            *self.judge.excess(plans).T,
+        ]
+        return np.array([value[name] for name in self.names]).T.round(DECIMALS), np.array(excess).T
+
+    def _unit(self, name: str) -> float:
+        return float((self.units * self.to_user)[TERM_OF[name]]) if name in TERM_OF else 1.0
+
+    def _missed_in_subclass(self, plans: list[Table]) -> Floats | float:
+        """The archive also takes plans that pymoo never sees, so it asks a subclass itself."""
+        if type(self)._evaluate is SchedulingProblem._evaluate:
+            return 0.0
+        self._vetting = True
+        try:
+            genomes = np.array([self.genome_of(placed) for placed in plans])
+            below, equal = self.evaluate(genomes, return_values_of=["G", "H"])
+        finally:
+            self._vetting = False
+        slack = Individual().config["cv_eq"]["eps"]  # what pymoo lets an equality miss by
+        return np.maximum(np.column_stack([below, np.abs(equal) - slack]), 0).sum(axis=1)
+
     def _evaluate(self, x: Any, out: dict[str, Any], *_: Any, **__: Any) -> None:
-        terms, plans = self.survey(self.checked(x))
-        self.record(terms, plans)
-        out["F"] = (terms * self.to_user)[:, self.columns].round(DECIMALS)
-        out["G"] = ((terms - self.limits) / self.units)[:, self.limited]
+        out["F"], out["G"] = self.record(*self.survey(self.checked(x)))
+        if not self.has_constraints():
+            miss = np.maximum(out["G"], 0).sum(axis=1, keepdims=True)
+            out["F"] = out["F"] + _PENALTY * miss * [self._unit(name) for name in self.names]

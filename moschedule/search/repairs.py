@@ -46,7 +46,7 @@ class BalanceRepair(_SeededRepair):
     """
 
     def _repair(self, problem: SchedulingProblem, genomes: Ints, rng: np.random.Generator) -> Ints:
-        if not problem.instance.setup["balanced"]:
+        if not problem.instance.setup["tracks_parts"]:
             return genomes
         tasks, packable, goals = [], _packable(problem), np.zeros(TERMS)
         goals[problem.columns] = IS_SUM[problem.columns]
@@ -57,7 +57,7 @@ class BalanceRepair(_SeededRepair):
             aim = aim_at(problem, caps, goals)
             due = proximity > problem.limits[PROXIMITY] or rng.random() < _CORRECTED
             if packable:
-                tasks.append(Task(row, genomes[row], aim, 1))
+                tasks.append(Task(row, genomes[row], aim, effort.shortening(1, 1)))
             elif due and proximity > aim.caps[PROXIMITY]:
                 tasks.append(
                     Task(row, genomes[row], aim, effort.descent(len(problem.problem.jobs)))
@@ -103,7 +103,7 @@ class LocalSearch(_SeededRepair):
             genome, terms = problem.genome_of(archive.plans[start]), np.zeros(TERMS)
             terms[problem.columns] = chart.points[start]
         if packing and aim.weights[MAKESPAN]:
-            return Task(row, genome, aim, effort.packing_tries(jobs, self.moves))
+            return Task(row, genome, aim, effort.shortening(jobs, self.moves))
         whole = terms[PROXIMITY] > aim.caps[PROXIMITY] or terms[LATE] > 0
         moves = self.moves or effort.usual_moves(jobs)
         return Task(row, genome, aim, effort.annealing(problem.first_plan, moves, whole, rng))
@@ -143,5 +143,5 @@ def _packable(problem: SchedulingProblem) -> bool:
     """Packing heeds nothing but makespan and overload."""
     setup = problem.instance.setup
     watched = set(np.flatnonzero(problem.instance.terms["watched"]).tolist())
-    overload = not setup["balanced"] or setup["measure"] == OVERLOAD
+    overload = not setup["tracks_parts"] or setup["measure"] == OVERLOAD
     return overload and watched <= {MAKESPAN, PROXIMITY}

@@ -1,23 +1,21 @@
-"""`solve`: the main loop, and the step from its archive to a Result."""
+"""`solve`: the main loop."""
 
 import warnings
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from pymoo.config import Config
 from pymoo.core.termination import NoTermination
 
-from moschedule.model.arrays import EPSILON
-from moschedule.model.evaluation import Evaluation
 from moschedule.model.problem import Problem, require_problem
-from moschedule.model.result import Effort, Origin, Result, Snapshot
+from moschedule.model.result import Effort, Result, Snapshot
 from moschedule.search.algorithms import algorithm_for
-from moschedule.search.archive import nondominated, thinned
+from moschedule.search.archive import thinned
 from moschedule.search.budget import Budget, Progress
-from moschedule.search.diagnosis import no_plan
 from moschedule.search.pymoo_problem import SchedulingProblem
-from moschedule.search.settings import Settings, settings_from
+from moschedule.search.settings import settings_from
 from moschedule.search.warming import warm_up
 
 Config.warnings["not_compiled"] = False  # pymoo would print this to standard output
@@ -42,6 +40,7 @@ def solve(
         problem,
         objectives=chosen.objectives,
         limits=chosen.limits,
+        constraints=chosen.constraints,
         workers=chosen.workers,
         max_plans=chosen.max_plans,
     )
@@ -68,7 +67,9 @@ def solve(
         budget.stopped,
         tuple(history),
     )
-    return _result(search, chosen, effort)
+    found = search.result()
+    used = {**chosen.stored(), **found.settings, "workers": search.threads.count}
+    return replace(found, settings=used, effort=effort)
 
 
 def _snapshot(search: SchedulingProblem, budget: Budget) -> Snapshot:
@@ -81,35 +82,3 @@ def _snapshot(search: SchedulingProblem, budget: Budget) -> Snapshot:
         search.threads.moves,
         tuple(map(tuple, points)),
     )
-
-
-def _result(search: SchedulingProblem, settings: Settings, effort: Effort) -> Result:
-    """The plain evaluator has the last word on what is valid and what is dominated."""
-    problem = search.problem
-    scored = [(plan, _valid_objectives(Evaluation(plan))) for plan in search.front()]
-    valid = [(plan, objectives) for plan, objectives in scored if objectives]
-    if not valid:
-        assert search.nearest is not None
-        raise no_plan(search.plan_of(search.nearest.placed))
-    values = np.array(
-        [[objectives[name] for name in problem.objectives] for _, objectives in valid], dtype=float
-    )
-    kept = nondominated(values)
-    rows = [row for row in np.lexsort(values.T[::-1]) if kept[row]]
-    used = settings.model_copy(
-        update={"objectives": problem.objectives, "limits": dict(problem.limits)}
-    )
-    return Result(
-        problem,
-        tuple(valid[row][0] for row in rows),
-        tuple(valid[row][1] for row in rows),
-        used.model_dump(mode="json") | {"workers": search.threads.count},
-        effort,
-        Origin.of(problem),
-    )
-
-
-def _valid_objectives(evaluation: Evaluation) -> dict[str, float] | None:
-    limits = evaluation.plan.problem.limits.items()
-    within = all(evaluation.objectives[name] <= limit + EPSILON for name, limit in limits)
-    return evaluation.objectives if within and evaluation.valid else None

@@ -5,12 +5,24 @@ import numpy as np
 from moschedule.model.arrays import NEVER, NONE, Floats
 from moschedule.model.problem import Problem
 from moschedule.search.instance import Instance, part_scales
+from moschedule.search.kernels.layout import (
+    COST,
+    EXPECTED,
+    LATE,
+    MAKESPAN,
+    MISSED,
+    PROXIMITY,
+    SHORTAGE,
+    TERMS,
+    WINDOWS,
+    WORST_WINDOW,
+)
 
 
 def units_of(problem: Problem, instance: Instance) -> Floats:
     """By term: what shifting a typical job by a tenth of its duration does."""
     jobs = instance.jobs
-    shift = max(float(np.median(jobs["duration"])) / 10, 1.0)
+    shift = max(float(np.median(jobs["usual_work"])) / 10, 1.0)
     agreed = jobs[jobs["agreed_start"] != NONE]
     cost = _typical(agreed["shift_cost"] * shift + agreed["change_cost"] + agreed["team_cost"] / 4)
     early, late = (
@@ -18,19 +30,35 @@ def units_of(problem: Problem, instance: Instance) -> Floats:
         jobs["late_cost"] * (jobs["due_to"] != NEVER),
     )
     window = _typical(np.maximum(early, late)) * shift * 5
-    proximity = _typical(_proximity_per_step(problem)) * min(shift, int(instance.setup["stride"]))
-    return np.array([shift, proximity, cost, window, window, 1.0, shift / 10])
+    moved = min(
+        shift, int(instance.setup["interval_length"])
+    )  # steps of use that leave an interval
+    proximity = _typical(_per_step(problem, _proximity_by_row(problem))) * moved
+    bought = _typical(_per_step(problem, problem.usage.amounts @ problem.inflow.price)) * moved
+    units = {
+        MAKESPAN: shift,
+        PROXIMITY: proximity,
+        COST: cost,
+        WINDOWS: window,
+        WORST_WINDOW: window,
+    }
+    units |= {MISSED: 1.0, SHORTAGE: bought, EXPECTED: bought, LATE: shift / 10}
+    return np.array([units[term] for term in range(TERMS)])
 
 
-def _proximity_per_step(problem: Problem) -> Floats:
-    usage = problem.usage
+def _proximity_by_row(problem: Problem) -> Floats:
+    amounts, scales = problem.usage.amounts, part_scales(problem, problem.proximity)
     if problem.proximity == "overload":
-        load = (usage.amounts * part_scales(problem)).max(axis=1, initial=0)
-    elif problem.proximity == "mix":
-        load = usage.amounts.sum(axis=1) / (2 * problem.inflow.scale.sum() or 1)
-    else:
-        load = usage.amounts @ part_scales(problem)
-    return np.bincount(usage.job, load[usage.row], len(problem.jobs)) / problem.timing.usual_work
+        return (amounts * scales).max(axis=1, initial=0)
+    return (
+        amounts @ scales / ((problem.inflow.scale.sum() or 1) if problem.proximity == "mix" else 1)
+    )
+
+
+def _per_step(problem: Problem, by_row: Floats) -> Floats:
+    """By job: the sum over its rows of amounts, for each step of its work."""
+    usage, work = problem.usage, problem.timing.usual_work
+    return np.bincount(usage.job, by_row[usage.row], len(work)) / np.maximum(work, 1)
 
 
 def _typical(values: Floats) -> float:

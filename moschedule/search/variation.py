@@ -26,7 +26,7 @@ class PlanSampling(Sampling):
                 random_state.random(len(jobs)) < random_state.random() ** 2 * 10 / len(jobs)
             )
             loose[random_state.integers(len(jobs))] = True  # or it would be the first plan again
-            spread = np.median(jobs["duration"]) * random_state.uniform(0.2, 4)
+            spread = max(np.median(jobs["usual_work"]), 1) * random_state.uniform(0.2, 4)
             start = first.start + loose * random_state.normal(0, spread, len(jobs))
             genome = problem.genome_of(np.array([start.round(), first.team], dtype=np.int64))
             genome[len(jobs) : 2 * len(jobs)][unagreed] = 0  # as early as their order allows
@@ -55,7 +55,7 @@ class SpliceCrossover(Crossover):
             maternal[mother[begin:end]] = True
             shift, team = np.where(maternal, mother.reshape(3, -1)[1:], father.reshape(3, -1)[1:])
             children.append(
-                problem.genome_of(np.array([problem.instance.jobs["anchor"] + shift, team]))
+                problem.genome_of(np.array([problem.instance.jobs["origin"] + shift, team]))
             )
         return np.array([children])
 
@@ -72,15 +72,15 @@ class CorrectionMutation(Mutation):
         jobs, mutants = problem.instance.jobs, []
         for genome in problem.checked(X):
             order, shift, team = genome.reshape(3, -1)
-            placed = np.array([jobs["anchor"] + shift, team])
+            placed = np.array([jobs["origin"] + shift, team])
             for position in random_state.integers(len(jobs), size=random_state.integers(1, 4)):
                 job, kind = order[position], random_state.integers(4)
                 if kind == 0:
-                    placed[0, job] += round(random_state.normal(0, jobs["duration"][job] / 2 + 1))
+                    placed[0, job] += round(random_state.normal(0, jobs["usual_work"][job] / 2 + 1))
                 elif kind == 1:
-                    placed[1, job] = random_state.integers(len(problem.problem.teams))
+                    placed[1, job] = random_state.integers(len(problem.problem.teams) or 1)
                 elif kind == 2:
-                    placed[:, job] = jobs["anchor"][job], problem.first_plan.team[job]
+                    placed[:, job] = jobs["origin"][job], problem.first_plan.team[job]
                 else:
                     other = order[(position + random_state.geometric(0.2)) % len(jobs)]
                     placed[:, [job, other]] = placed[:, [other, job]]

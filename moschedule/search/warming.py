@@ -12,6 +12,7 @@ from moschedule.search.aims import aim_at
 from moschedule.search.improving import Task, improve
 from moschedule.search.kernels.annealing import Cooling, anneal
 from moschedule.search.kernels.layout import TERMS
+from moschedule.search.kernels.packing import Packing
 from moschedule.search.pymoo_problem import SchedulingProblem
 
 
@@ -21,7 +22,7 @@ def warm_up(announce: Callable[[], None] = lambda: None) -> None:
         return
     toy = SchedulingProblem(Problem(teams=("1",), jobs=(Job("1", 1),)), workers=1)
     genome, aim = toy.encode(toy.first_plan), aim_at(toy, np.zeros(TERMS), np.zeros(TERMS))
-    methods: tuple[int, Cooling] = 1, Cooling(1, 1, 1, 1.0, 1.0, 1.0, 1.0)
+    methods: tuple[Packing, Cooling] = Packing(1, True), Cooling(1, 1, 1, 1.0, 1.0, 1.0, 1.0, 1.0)
     tasks = [Task(0, genome, aim, method) for method in methods]
     with event.install_listener("numba:compile", _FirstCompile(announce)):
         improve(toy, np.array([genome]), tasks, np.random.default_rng(0))

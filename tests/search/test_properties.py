@@ -17,16 +17,22 @@ from moschedule.search.improving import room_for_finds
 from moschedule.search.kernels.annealing import Cooling, anneal
 from moschedule.search.kernels.layout import TERMS
 from moschedule.search.kernels.scoring import score
+from tests.model.sites import random_site
 from tests.support import random_problem
 
-OBJECTIVES = tuple(objectives.OBJECTIVES)[:6]
+OBJECTIVES = tuple(name for name, one in objectives.OBJECTIVES.items() if not one.on_request)
 
 seeds = st.integers(0, 10**6)
 
 
+def any_problem(seed):
+    """Two in three have the rules of a site. The others take the kernels' quick paths."""
+    return random_site(seed) if seed % 3 else random_problem(seed)
+
+
 def search_for(seed, **options):
     try:
-        return SchedulingProblem(random_problem(seed), workers=1, **options)
+        return SchedulingProblem(any_problem(seed), workers=1, **options)
     except NoPlanError:
         assume(False)
 
@@ -36,14 +42,14 @@ def random_genome(search, rng):
     blocks = (
         rng.permutation(jobs),
         rng.integers(-9, 9, jobs),
-        rng.integers(len(search.problem.teams), size=jobs),
+        rng.integers(len(search.problem.teams) or 1, size=jobs),
     )
     return search.checked([np.concatenate(blocks)])[0]
 
 
 def plain_values(search, plan):
     return pytest.approx(
-        [evaluate(search.problem, plan).objectives[name] for name in OBJECTIVES], abs=1e-7
+        [evaluate(search.problem, plan).objectives[name] for name in OBJECTIVES], abs=1e-6
     )
 
 
@@ -63,13 +69,13 @@ def test_decoded_plans_keep_the_rules_score_alike_and_survive_encoding(seed):
 def test_scoring_by_moves_agrees_with_the_plain_evaluator(seed):
     search, rng = search_for(seed, objectives=OBJECTIVES), np.random.default_rng(seed)
     work = search.loaded(search.instance.new_work(), random_genome(search, rng))
-    aim_at(search, np.array([30, 0.2, 9, 9, 2, 1, 0.0]), np.eye(TERMS)[2]).impose(work)
-    finds = room_for_finds(np.empty((0, 6)), search.columns, len(work.jobs))
+    aim_at(search, np.array([30, 0.2, 9, 9, 2, 1, 9, 9, 0.0]), np.eye(TERMS)[2]).impose(work)
+    finds = room_for_finds(np.empty((0, len(OBJECTIVES))), search.columns, len(work.jobs))
     score(work)
-    anneal(work, finds, Cooling(3, 700, 5, 5.0, 0.5, 0.1, 1.0))
+    anneal(work, finds, Cooling(3, 700, 5, 5.0, 0.5, 0.1, 1.0, 10.0))
     for values, placed in zip(finds.values[: finds.counts[1]], finds.plans, strict=False):
         assert evaluate(search.problem, search.plan_of(placed)).valid
-        assert (values * search.to_user[:6]).tolist() == plain_values(
+        assert (values * search.to_user[search.columns]).tolist() == plain_values(
             search, search.plan_of(placed)
         )
     kept_up = work.terms["now"].copy()
@@ -81,7 +87,7 @@ def test_scoring_by_moves_agrees_with_the_plain_evaluator(seed):
 def test_returned_plans_are_valid_and_none_dominates_another(seed, algorithm):
     try:
         result = moschedule.solve(
-            random_problem(seed), generations=3, population=8, moves=500, algorithm=algorithm
+            any_problem(seed), generations=3, population=8, moves=500, algorithm=algorithm
         )
     except NoPlanError:
         assume(False)

@@ -9,8 +9,9 @@ from typing import NamedTuple
 
 from moschedule.search.kernels.chance import below, uniform
 from moschedule.search.kernels.compiling import entry_point, kernel
-from moschedule.search.kernels.editing import close_move, set_start
+from moschedule.search.kernels.editing import close_move, note_move, set_start
 from moschedule.search.kernels.finds import note_plan
+from moschedule.search.kernels.intervals import close_intervals
 from moschedule.search.kernels.layout import (
     MAKESPAN,
     MOVED,
@@ -21,10 +22,11 @@ from moschedule.search.kernels.layout import (
     Finds,
     Work,
 )
-from moschedule.search.kernels.loads import close_intervals
-from moschedule.search.kernels.moves import make_move, random_move, undoing_move
+from moschedule.search.kernels.moves import is_overloaded, make_move, random_move, undoing_move
+from moschedule.search.kernels.prices import reprice
+from moschedule.search.kernels.reference import by_reference
 from moschedule.search.kernels.scoring import (
-    excess_within_reach,
+    gain_within_reach,
     keep_trial,
     score_moved_jobs,
     score_moved_usage,
@@ -32,9 +34,10 @@ from moschedule.search.kernels.scoring import (
     update_worst_window,
     window_cost,
 )
-from moschedule.search.kernels.timeline import last_before, link, sort_jobs, unlink
+from moschedule.search.kernels.timeline import attach, detach, job_before, sort_jobs
+from moschedule.search.kernels.timing import lateness, take_team
 
-_STRICTNESS = 10.0  # the best plan is judged under more pressure than the search feels
+_CALM_FOCUS = 4  # one round in so many lies anywhere, as a plan in trouble can be dear elsewhere
 
 
 class Cooling(NamedTuple):
@@ -45,26 +48,35 @@ class Cooling(NamedTuple):
     last_heat: float
     first_pressure: float  # on the penalty
     last_pressure: float
+    strictness: float  # the pressure under which the best plan is judged
     undoing: bool = False  # try only moves back towards the baseline
+    repricing: int = 0  # moves from one change of prices to the next; 0: never
+    price_rise: float = 0.0
+    price_fall: float = 0.0  # at first. It fades to nothing, so that a round ends within the cap.
+    centre: int = -1  # of the focus, as a position in order of start; -1: where there is trouble
 
 
 @entry_point
-def anneal(work: Work, finds: Finds, cooling: Cooling) -> None:
+def anneal(arrays: Work, finds: Finds, cooling: Cooling) -> None:
     """Improves the decoded and scored plan in `work`."""
+    work = by_reference(arrays)
     tally, terms = work.tally[0], work.terms
     cool = (cooling.last_heat / cooling.first_heat) ** (1 / cooling.moves)
     press = (cooling.last_pressure / cooling.first_pressure) ** (1 / cooling.moves)
-    strictness = _STRICTNESS * cooling.last_pressure
     for _ in range(cooling.rounds if tally.movable else 0):
-        _choose_focus(work, cooling.focus)
-        heat, pressure = cooling.first_heat, cooling.first_pressure
+        _choose_focus(work, cooling.focus, cooling.centre)
+        heat, pressure, repriced = cooling.first_heat, cooling.first_pressure, 0
         goal, penalty = trial_energy(terms)  # the last move was kept, so `trial` is `now`
-        best, number, last = goal + strictness * penalty, 0, False
+        best, number, last = _judged(work, goal, penalty, cooling.strictness), 0, False
         while not last:
             last = number == cooling.moves or work.stop[0] != 0
-            if last:  # the way back to the best plan is a move too, and always taken
+            bar, keep = math.inf, True  # the first two are moves too, and always taken
+            if last:
                 _return_to_best(work)
-                bar, keep = math.inf, True
+            elif cooling.repricing and number == repriced + cooling.repricing:
+                fall = cooling.price_fall * (1 - number / cooling.moves)
+                reprice(work, cooling.price_rise, fall)
+                repriced = number
             else:
                 steps = undoing_move(work, number) if cooling.undoing else random_move(work)
                 keep = make_move(work, steps, below(tally, 2) == 0)
@@ -74,8 +86,9 @@ def anneal(work: Work, finds: Finds, cooling: Cooling) -> None:
             if keep:
                 goal, penalty = trial_energy(terms)
                 note_plan(work, finds)
-                _track_best(work, last or goal + strictness * penalty <= best)
-                best = min(best, goal + strictness * penalty)
+                judged = _judged(work, goal, penalty, cooling.strictness)
+                _track_best(work, last or judged <= best)
+                best = min(best, judged)
             close_move(work, keep)
         tally.moves += number
         if work.stop[0]:
@@ -83,19 +96,27 @@ def anneal(work: Work, finds: Finds, cooling: Cooling) -> None:
 
 
 @kernel
+def _judged(work: Work, goal: float, penalty: float, strictness: float) -> float:
+    """The plan's energy without the prices, which change."""
+    term = work.terms[PROXIMITY]
+    markup = term.now - work.tally[0].excess
+    return goal - term.weight * markup + strictness * (penalty - term.price * markup)
+
+
+@kernel
 def _passes(work: Work, bar: float, pressure: float) -> bool:
     """Scores the open move, and keeps its score if its energy is below the bar."""
-    terms, proximity = work.terms, work.terms[PROXIMITY]
-    score_moved_jobs(work)
+    terms = work.terms
+    first, last = score_moved_jobs(work)
     goal, penalty = trial_energy(terms)
     over = goal + pressure * penalty - bar
-    rate = proximity.weight + pressure * proximity.price
-    # Most moves fail here, whatever they might do for the intervals.
-    if over > 0 and (over > rate * proximity.now or over > rate * excess_within_reach(work)):
-        return False
+    if over > 0 and over > gain_within_reach(work, first, last, pressure):
+        return False  # most moves fail here, whatever they might do for the intervals
     score_moved_usage(work)
-    passes = over + rate * (proximity.trial - proximity.now) <= 0
-    if work.setup[0].balanced:
+    passes = True
+    if work.setup[0].tracks_parts:
+        goal, penalty = trial_energy(terms)
+        passes = goal + pressure * penalty <= bar
         close_intervals(work, passes)
     if passes:
         keep_trial(terms, work.tally[0].trial_makespan)
@@ -124,21 +145,21 @@ def _return_to_best(work: Work) -> None:
     places, heads = work.places, work.setup[0].jobs
     for index in range(work.tally[0].strayed):
         job = work.lists[STRAYED, index]
-        unlink(places, job, heads + places[job].team)
+        note_move(work, job)
+        detach(places, job, heads + places[job].team)
+        take_team(work, job, places[job].best_team)
         set_start(work, job, places[job].best_start)
     for index in range(work.tally[0].strayed):
         job = work.lists[STRAYED, index]
-        places[job].team = places[job].best_team
-        link(places, job, last_before(places, heads + places[job].team, places[job].start))
+        attach(places, job, job_before(places, heads + places[job].team, places[job].start))
 
 
 @kernel
-def _choose_focus(work: Work, size: int) -> None:
+def _choose_focus(work: Work, size: int, centre: int) -> None:
     """A run of jobs in order of start, around one that is in trouble if a few draws find one."""
     tally = work.tally[0]
     sort_jobs(work.lists, ORDER, tally.movable, work.places, False)
-    centre = 0
-    for _ in range(tally.movable if below(tally, 4) else 1):
+    for _ in range(0 if centre >= 0 else tally.movable if below(tally, _CALM_FOCUS) else 1):
         centre = below(tally, tally.movable)
         if _in_trouble(work, work.lists[ORDER, centre]):
             break
@@ -150,12 +171,9 @@ def _choose_focus(work: Work, size: int) -> None:
 @kernel
 def _in_trouble(work: Work, job: int) -> bool:
     spec, place, terms = work.jobs[job], work.places[job], work.terms
-    if (
-        place.end > min(spec.latest, terms[MAKESPAN].cap)
+    return (
+        lateness(spec, place.start, place.end) > 0
+        or place.end > terms[MAKESPAN].cap
         or window_cost(spec, place.end) > terms[WORST_WINDOW].cap
-    ):
-        return True
-    if terms[PROXIMITY].now <= 0:
-        return False
-    interval = work.interval_at[place.start + below(work.tally[0], spec.duration)]
-    return work.intervals[interval].proximity > terms[PROXIMITY].cap
+        or is_overloaded(work, place)
+    )

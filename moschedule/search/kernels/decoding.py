@@ -1,68 +1,62 @@
 """From a genome to a plan that keeps every rule but perhaps deadlines."""
 
 from moschedule.search.kernels.compiling import entry_point, kernel
-from moschedule.search.kernels.layout import NONE, ORDER, STACK, Table, Work
-from moschedule.search.kernels.timeline import keep_only_fixed, link, may_work, sort_jobs
+from moschedule.search.kernels.layout import IN_TURN, ORDER, UNSORTED, Table, Work
+from moschedule.search.kernels.reference import by_reference
+from moschedule.search.kernels.timeline import (
+    attach,
+    keep_only_fixed,
+    may_work,
+    nth_team,
+    predecessors_first,
+    sort_jobs,
+    team_count,
+)
+from moschedule.search.kernels.timing import end_from, first_start, linked_start, take_team
 
 
 @entry_point
-def decode(work: Work, genome: Table) -> None:
+def decode(arrays: Work, genome: Table) -> None:
     """Places the jobs in the genome's order, each no sooner than its shift asks.
 
     Leaves the movable jobs in the list ORDER, by start.
     """
+    work = by_reference(arrays)
     setup, tally, places, lists = work.setup[0], work.tally[0], work.places, work.lists
     keep_only_fixed(work)
-    for head in range(setup.jobs, setup.jobs + setup.teams):
+    for head in range(setup.jobs, setup.jobs + setup.timelines):
         places[head].finger = head
-    for job in range(setup.jobs):
-        if not work.jobs[job].fixed:
-            places[job].start = NONE
     tally.movable = 0
     for position in range(setup.jobs):
-        lists[STACK, 0], depth = genome[position], 1
-        while depth:  # predecessors that come later in the order are placed first
-            job = lists[STACK, depth - 1]
-            waiting_for = _unplaced_predecessor(work, job)
-            if waiting_for != NONE:
-                lists[STACK, depth] = waiting_for
-                depth += 1
-                continue
-            depth -= 1
-            if places[job].start == NONE:
-                _append(work, job, genome[setup.jobs + job], genome[2 * setup.jobs + job])
-                lists[ORDER, tally.movable] = job
-                tally.movable += 1
+        if not work.jobs[genome[position]].fixed:
+            lists[UNSORTED, tally.movable] = genome[position]
+            tally.movable += 1
+    predecessors_first(work)
+    for position in range(tally.movable):
+        job = lists[ORDER, position]
+        _append(work, job, genome[setup.jobs + job], genome[2 * setup.jobs + job])
     sort_jobs(lists, ORDER, tally.movable, places, False)
 
 
 @kernel
-def _unplaced_predecessor(work: Work, job: int) -> int:
-    for index in range(work.jobs[job].before, work.jobs[job].after):
-        if work.places[work.links[index]].start == NONE:
-            return work.links[index]
-    return NONE
-
-
-@kernel
 def _append(work: Work, job: int, shift: int, team: int) -> None:
-    spec, places = work.jobs[job], work.places
-    if not may_work(work.jobs, work.links, job, team):
-        team = work.links[spec.teams + team % (spec.links_end - spec.teams)]
+    places, place, worktimes = work.places, work.places[job], work.worktimes
+    if not may_work(work, job, team):
+        team = nth_team(work, job, team % team_count(work, job))
+    take_team(work, job, team)
     head = work.setup[0].jobs + team
     previous = places[head].finger
-    start = max(
-        min(spec.anchor + shift, spec.latest - spec.duration), spec.earliest, places[previous].end
+    start = linked_start(
+        work, job, max(min(work.jobs[job].origin + shift, place.last), place.first), False
     )
-    for index in range(spec.before, spec.after):
-        start = max(start, places[work.links[index]].end)
-    # Only pinned jobs lie ahead in the list.
-    while (
-        places[previous].next != head
-        and start + spec.duration > places[places[previous].next].start
-    ):
-        previous = places[previous].next
-        start = max(start, places[previous].end)
-    places[job].start, places[job].end, places[job].team = start, start + spec.duration, team
-    link(places, job, previous)
-    places[head].finger = job
+    while True:  # only pinned jobs, and those placed out of turn, lie ahead in the list
+        place.start = first_start(worktimes, place, max(start, places[previous].end), False)
+        place.end = end_from(worktimes, place, place.start)
+        following = places[previous].next
+        if following == head or place.end <= places[following].start:
+            break
+        previous = following
+    attach(places, job, previous)
+    # Under a negative lag a predecessor may start after jobs that are still to come.
+    if place.turn == IN_TURN:
+        places[head].finger = job

@@ -7,133 +7,157 @@ from moschedule.search.kernels.layout import (
     MOST_PUSHES,
     MOVED,
     NONE,
-    RELINKED,
+    REORDERED,
     STACK,
     Table,
     Work,
 )
-from moschedule.search.kernels.timeline import link, unlink
+from moschedule.search.kernels.timeline import attach, detach
+from moschedule.search.kernels.timing import (
+    end_from,
+    first_after,
+    first_start,
+    last_before,
+    last_start,
+    linked_start,
+    take_team,
+)
+
+
+@kernel
+def note_move(work: Work, job: int) -> None:
+    tally, place = work.tally[0], work.places[job]
+    if not place.moved:
+        place.moved, place.was_start, place.was_end = 1, place.start, place.end
+        place.was_team, place.was_work, place.was_worktime = place.team, place.work, place.worktime
+        work.lists[MOVED, tally.moved] = job
+        tally.moved += 1
 
 
 @kernel
 def set_start(work: Work, job: int, start: int) -> None:
-    tally, place = work.tally[0], work.places[job]
-    if not place.moved:
-        place.moved, place.was_start, place.was_team = 1, place.start, place.team
-        work.lists[MOVED, tally.moved] = job
-        tally.moved += 1
-    place.start, place.end = start, start + work.jobs[job].duration
+    """`start` must be a step on which the job can work."""
+    note_move(work, job)
+    place = work.places[job]
+    place.start, place.end = start, end_from(work.worktimes, place, start)
 
 
 @kernel
 def take_out(work: Work, job: int) -> None:
     place = work.places[job]
-    set_start(work, job, place.start)
+    note_move(work, job)
     _log(work.lists, work.tally[0], job, place.previous)
-    unlink(work.places, job, work.setup[0].jobs + place.team)
+    detach(work.places, job, work.setup[0].jobs + place.team)
 
 
 @kernel
 def put_in(work: Work, job: int, team: int, previous: int) -> None:
     _log(work.lists, work.tally[0], job, NONE)
-    work.places[job].team = team
-    link(work.places, job, previous)
+    take_team(work, job, team)
+    attach(work.places, job, previous)
 
 
 @kernel
 def _log(lists: Table, tally: Table, job: int, previous: int) -> None:
-    lists[RELINKED, tally.relinked], lists[RELINKED, tally.relinked + 1] = job, previous
-    tally.relinked += 2
+    lists[REORDERED, tally.reordered], lists[REORDERED, tally.reordered + 1] = job, previous
+    tally.reordered += 2
 
 
 @kernel
 def close_move(work: Work, keep: bool) -> None:
     tally, places, lists = work.tally[0], work.places, work.lists
-    while tally.relinked and not keep:
-        tally.relinked -= 2
-        job, previous = lists[RELINKED, tally.relinked], lists[RELINKED, tally.relinked + 1]
+    while tally.reordered and not keep:
+        tally.reordered -= 2
+        job, previous = lists[REORDERED, tally.reordered], lists[REORDERED, tally.reordered + 1]
         if previous == NONE:
-            unlink(places, job, work.setup[0].jobs + places[job].team)
+            detach(places, job, work.setup[0].jobs + places[job].team)
+            take_team(work, job, places[job].was_team)
         else:
-            link(places, job, previous)
+            attach(places, job, previous)
     for index in range(tally.moved):
         place = places[lists[MOVED, index]]
         place.moved = 0
         if not keep:
-            place.end += place.was_start - place.start
-            place.start, place.team = place.was_start, place.was_team
-    tally.moved = tally.relinked = 0
+            place.start, place.end = place.was_start, place.was_end
+    tally.moved = tally.reordered = 0
 
 
 @kernel
 def push_aside(work: Work, origin: int, rightwards: bool) -> bool:
     """Pushes the jobs that `origin` now overlaps or passes, and so on. False if one cannot go."""
-    setup, places = work.setup[0], work.places
+    setup, places, worktimes = work.setup[0], work.places, work.worktimes
     work.lists[STACK, 0], depth, pushes = origin, 1, 0
     while depth:
         depth -= 1
         job = work.lists[STACK, depth]
         spec, place = work.jobs[job], places[job]
-        first, last = (spec.after, spec.teams) if rightwards else (spec.before, spec.after)
-        for index in range(first, last + 1):  # by precedence, and last the neighbour on the team
-            neighbour = place.next if rightwards else place.previous
-            other = work.links[index] if index < last else neighbour
-            overlap = (
-                place.end - places[other].start if rightwards else places[other].end - place.start
-            )
-            if overlap <= 0 or (rightwards and other >= setup.jobs):
+        first, last = (spec.after, spec.links_end) if rightwards else (spec.before, spec.after)
+        for index in range(first, last + 1):  # by link, and last the neighbour on the team
+            if index < last:
+                link = work.links[index]
+                other = link.other
+                if rightwards:
+                    start = first_after(worktimes, link, place, places[other])
+                else:
+                    start = last_before(worktimes, link, places[other], place)
+            elif rightwards:
+                other = place.next
+                if other >= setup.jobs or places[other].start >= place.end:
+                    continue
+                start = first_start(worktimes, places[other], place.end, False)
+            else:
+                other = place.previous
+                if places[other].end <= place.start:
+                    continue
+                start = last_start(worktimes, places[other], place.start, True)
+            if index < last and (
+                start <= places[other].start if rightwards else start >= places[other].start
+            ):
                 continue
             pushes += 1
             if other == origin or other >= setup.jobs or pushes > MOST_PUSHES:
                 return False
-            pushed, start = (
-                work.jobs[other],
-                places[other].start + (overlap if rightwards else -overlap),
-            )
-            if (
-                pushed.fixed
-                or start < pushed.earliest
-                or (rightwards and start + pushed.duration > setup.horizon)
-            ):
+            if work.jobs[other].fixed or start < places[other].first:
                 return False
             set_start(work, other, start)
+            if rightwards and places[other].end > setup.horizon:
+                return False
             work.lists[STACK, depth] = other
             depth += 1
     return True
 
 
 @kernel
-def preferred_start(terms: Table, spec: Table, start: int) -> int:
-    """Where the job would be if it were alone."""
+def preferred_start(work: Work, job: int) -> int:
+    """About where the job would be if it were alone. It may be a day off."""
+    spec, place, terms = work.jobs[job], work.places[job], work.terms
+    length = place.end - place.start
     if spec.agreed_start != NONE and terms[COST].watched:
         start = spec.agreed_start
     elif spec.due_from > 0:
-        start = max(min(start, spec.due_to - spec.duration), spec.due_from - spec.duration)
+        start = max(min(place.start, spec.due_to - length), spec.due_from - length)
     else:
-        start = spec.earliest
-    return max(
-        min(start, min(int(terms[MAKESPAN].cap), spec.latest) - spec.duration), spec.earliest
-    )
+        start = place.first
+    return max(min(start, int(terms[MAKESPAN].cap) - length, place.last), place.first)
 
 
 @kernel
 def relax(work: Work, job: int, rightwards: bool) -> None:
     """Lets a row of jobs slide into the room that a move has left, as far as each prefers."""
-    places, count = work.places, work.setup[0].jobs
+    places, count, worktimes = work.places, work.setup[0].jobs, work.worktimes
     for _ in range(MOST_PUSHES):
         if job >= count or work.jobs[job].fixed:
             return
-        spec, place = work.jobs[job], places[job]
-        start = preferred_start(work.terms, spec, place.start)
+        place, start = places[job], preferred_start(work, job)
+        if start <= place.start if rightwards else start >= place.start:
+            return
         if rightwards:
+            start = last_start(worktimes, place, start, False)
             if place.next < count:
-                start = min(start, places[place.next].start - spec.duration)
-            for index in range(spec.after, spec.teams):
-                start = min(start, places[work.links[index]].start - spec.duration)
+                start = min(start, last_start(worktimes, place, places[place.next].start, True))
         else:
-            start = max(start, places[place.previous].end)
-            for index in range(spec.before, spec.after):
-                start = max(start, places[work.links[index]].end)
+            start = first_start(worktimes, place, max(start, places[place.previous].end), False)
+        start = linked_start(work, job, start, rightwards)
         if start <= place.start if rightwards else start >= place.start:
             return
         set_start(work, job, start)

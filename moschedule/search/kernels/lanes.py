@@ -16,6 +16,7 @@ intrinsic: Any = extending.intrinsic  # untyped, as callers do not pass the typi
 WIDTH = 8
 _VECTOR = ir.VectorType(ir.DoubleType(), WIDTH)
 _INDEX = ir.IntType(32)
+_ZERO = _VECTOR([0.0] * WIDTH)
 
 
 class _Lanes(types.Type):
@@ -67,6 +68,15 @@ def spread(_: Any, number: Any) -> Any:
     return _LANES(types.float64), generate
 
 
+@intrinsic
+def any_above(_: Any, left: Any, right: Any) -> Any:
+    def generate(_context: Any, builder: Any, _: Any, pair: Any) -> Any:
+        bits = builder.bitcast(builder.fcmp_ordered(">", *pair), ir.IntType(WIDTH))
+        return builder.icmp_unsigned("!=", bits, bits.type(0))
+
+    return types.boolean(_LANES, _LANES), generate
+
+
 def _shuffled(builder: Any, value: Any, order: list[int]) -> Any:
     return builder.shuffle_vector(value, value, ir.VectorType(_INDEX, WIDTH)(order))
 
@@ -103,5 +113,8 @@ minus = _lane_by_lane(ir.IRBuilder.fsub)
 times = _lane_by_lane(ir.IRBuilder.fmul)
 larger = _lane_by_lane(_selector(">"))
 smaller = _lane_by_lane(_selector("<"))
+where_positive = _lane_by_lane(  # the second value where the first is above 0, and elsewhere 0
+    lambda builder, a, b: builder.select(builder.fcmp_ordered(">", a, _ZERO), b, _ZERO)
+)
 largest = _across_lanes(_selector(">"))
 total = _across_lanes(ir.IRBuilder.fadd)

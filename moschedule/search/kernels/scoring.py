@@ -1,59 +1,62 @@
 """Scores a plan, or a move by the jobs and intervals that it touches."""
 
 from moschedule.search.kernels.compiling import entry_point, kernel
+from moschedule.search.kernels.intervals import close_intervals, rescore_intervals
 from moschedule.search.kernels.layout import (
+    CHANGE,
     COST,
+    DEMAND,
+    EXPECTED,
     LATE,
     MAKESPAN,
     MISSED,
     MOVED,
     NONE,
+    OVERLOAD,
     PROXIMITY,
+    SHORTAGE,
     TERMS,
     WINDOWS,
     WORST_WINDOW,
     Table,
     Work,
 )
-from moschedule.search.kernels.loads import (
-    add_usage,
-    close_intervals,
-    excess_of,
-    fill_until,
-    intervals_until,
-    rescore_intervals,
-)
+from moschedule.search.kernels.loads import add_usage, fill_until, intervals_until
+from moschedule.search.kernels.reference import by_reference
+from moschedule.search.kernels.timing import end_from, lateness, take_team
 
 
 @kernel
 def window_cost(spec: Table, end: int) -> float:
-    return spec.early_cost * max(spec.due_from - end, 0) + spec.late_cost * max(
-        end - spec.due_to, 0
-    )
+    early, late = max(spec.due_from - end, 0), max(end - spec.due_to, 0)
+    return spec.early_cost * early + spec.late_cost * late
 
 
 @kernel
-def add_job_terms(terms: Table, spec: Table, start: int, team: int, sign: float) -> None:
-    end = start + spec.duration
+def change_cost(spec: Table, start: int, team: int) -> float:
+    if spec.agreed_start == NONE:
+        return 0.0
+    shift = abs(start - spec.agreed_start)
+    other_team = (team != spec.agreed_team) & (spec.agreed_team != NONE)
+    changed = other_team | (shift > 0)
+    return spec.shift_cost * shift + spec.team_cost * other_team + spec.change_cost * changed
+
+
+@kernel
+def add_job_terms(terms: Table, spec: Table, start: int, end: int, team: int, sign: float) -> None:
     terms[MAKESPAN].trial += sign * max(end - terms[MAKESPAN].cap, 0.0)
-    terms[LATE].trial += sign * max(end - spec.latest, 0)
-    if spec.agreed_start != NONE:
-        shift = abs(start - spec.agreed_start)
-        other_team = (team != spec.agreed_team) & (spec.agreed_team != NONE)
-        changed = other_team | (shift > 0)
-        cost = spec.shift_cost * shift + spec.team_cost * other_team + spec.change_cost * changed
-        terms[COST].trial += sign * cost
+    terms[LATE].trial += sign * lateness(spec, start, end)
+    terms[COST].trial += sign * change_cost(spec, start, team)
     if end < spec.due_from or end > spec.due_to:
-        terms[WINDOWS].trial += sign * window_cost(spec, end)
-        terms[WORST_WINDOW].trial += sign * max(
-            window_cost(spec, end) - terms[WORST_WINDOW].cap, 0.0
-        )
+        cost = window_cost(spec, end)
+        terms[WINDOWS].trial += sign * cost
+        terms[WORST_WINDOW].trial += sign * max(cost - terms[WORST_WINDOW].cap, 0.0)
         terms[MISSED].trial += sign
 
 
 @kernel
 def is_sum(term: int) -> bool:
-    return term == COST or term == WINDOWS or term == MISSED
+    return term == COST or term == WINDOWS or term == MISSED or term == SHORTAGE or term == EXPECTED
 
 
 @kernel
@@ -68,45 +71,61 @@ def trial_energy(terms: Table) -> tuple[float, float]:
 
 
 @kernel
-def score_moved_jobs(work: Work) -> None:
-    """All of a move's score but proximity, which costs far more and is often not needed."""
-    tally, first, last = work.tally[0], work.setup[0].horizon - 1, 1
-    for index in range(TERMS):
-        work.terms[index].trial = work.terms[index].now
-    for index in range(tally.moved):
-        job = work.lists[MOVED, index]
-        spec, place = work.jobs[job], work.places[job]
-        add_job_terms(work.terms, spec, place.was_start, place.was_team, -1.0)
-        add_job_terms(work.terms, spec, place.start, place.team, 1.0)
-        if place.start != place.was_start:
-            first = min(first, place.start, place.was_start)
-            last = max(last, place.end, place.was_start + spec.duration)
-    if work.setup[0].balanced:
-        tally.low, tally.high = work.interval_at[first], intervals_until(work, last)
+def _retimed(place: Table) -> bool:
+    """Whether the open move changes when the job uses its parts."""
+    return (
+        (place.start != place.was_start)
+        | (place.work != place.was_work)
+        | (place.worktime != place.was_worktime)
+    )
 
 
 @kernel
-def excess_within_reach(work: Work) -> float:
-    """The most that the open move could take off the intervals' excess."""
-    tally, term = work.tally[0], work.terms[PROXIMITY]
-    if term.now <= 0 or work.setup[0].buffered or work.setup[0].measure:
-        return term.now  # stock and the plan's end reach beyond the moved jobs
-    excess = 0.0
-    for index in range(tally.low, min(tally.high, tally.counted)):
-        excess += excess_of(term, work.intervals[index].proximity)
-    return excess
+def score_moved_jobs(work: Work) -> tuple[int, int]:
+    """All of a move's score but the intervals', which costs far more and is often not needed.
+
+    Returns the stretch of time that the retimed jobs leave.
+    """
+    first, last = work.setup[0].horizon - 1, 0
+    for index in range(TERMS):
+        work.terms[index].trial = work.terms[index].now
+    for index in range(work.tally[0].moved):
+        job = work.lists[MOVED, index]
+        spec, place = work.jobs[job], work.places[job]
+        add_job_terms(work.terms, spec, place.was_start, place.was_end, place.was_team, -1.0)
+        add_job_terms(work.terms, spec, place.start, place.end, place.team, 1.0)
+        if _retimed(place):
+            first, last = min(first, place.was_start), max(last, place.was_end)
+    return first, last
+
+
+@kernel
+def gain_within_reach(work: Work, first: int, last: int, pressure: float) -> float:
+    """The most energy that the intervals could lose, when jobs leave `[first, last)`."""
+    setup, terms = work.setup[0], work.terms
+    excess = terms[PROXIMITY].now
+    # Under overload with no stock, only the intervals that are left can get better.
+    if excess > 0 and not setup.stored and setup.measure == OVERLOAD:
+        excess = 0.0
+        for index in range(work.interval_at[first], intervals_until(work, last)):
+            excess += work.intervals[index].excess
+    gain = (terms[PROXIMITY].weight + pressure * terms[PROXIMITY].price) * excess
+    for index in range(SHORTAGE, LATE if setup.tracks_shortage else SHORTAGE):
+        term = terms[index]
+        gain += term.weight * term.now + pressure * term.price * max(term.now - term.cap, 0.0)
+    return gain
 
 
 @kernel
 def trial_makespan(work: Work) -> int:
     setup, makespan, latest, last_moved = work.setup[0], int(work.terms[MAKESPAN].value), 0, False
     for index in range(work.tally[0].moved):
-        job = work.lists[MOVED, index]
-        latest = max(latest, work.places[job].end)
-        last_moved |= work.places[job].was_start + work.jobs[job].duration == makespan
+        place = work.places[work.lists[MOVED, index]]
+        latest = max(latest, place.end)
+        last_moved |= place.was_end == makespan
     if latest >= makespan or not last_moved:
         return max(latest, makespan)
-    for head in range(setup.jobs, setup.jobs + setup.teams):
+    for head in range(setup.jobs, setup.jobs + setup.timelines):
         latest = max(latest, work.places[work.places[head].previous].end)
     return latest
 
@@ -115,17 +134,21 @@ def trial_makespan(work: Work) -> int:
 def score_moved_usage(work: Work) -> None:
     tally = work.tally[0]
     tally.trial_makespan = trial_makespan(work)
-    if not work.setup[0].balanced:
+    if not work.setup[0].tracks_parts:
         return
     tally.trial_counted = intervals_until(work, tally.trial_makespan)
     fill_until(work, tally.trial_counted)
-    for index in range(2 * tally.moved):  # the old start, then the new: one copy of `add_usage`
+    for index in range(2 * tally.moved):  # the old place, then the new: one copy of `add_usage`
         job = work.lists[MOVED, index >> 1]
         place = work.places[job]
-        if place.start != place.was_start:
-            start = place.start if index & 1 else place.was_start
-            add_usage(work, work.change, job, start, 1.0 if index & 1 else -1.0)
-    work.terms[PROXIMITY].trial = max(work.terms[PROXIMITY].now + rescore_intervals(work), 0.0)
+        if _retimed(place):
+            start, steps, worktime, sign = (
+                (place.start, place.work, place.worktime, 1.0)
+                if index & 1
+                else (place.was_start, place.was_work, place.was_worktime, -1.0)
+            )
+            add_usage(work, CHANGE, job, start, steps, worktime, sign)
+    rescore_intervals(work)
 
 
 @kernel
@@ -144,7 +167,7 @@ def update_worst_window(work: Work) -> None:
         job = work.lists[MOVED, index]
         spec, place = work.jobs[job], work.places[job]
         worst = max(worst, window_cost(spec, place.end))
-        worst_moved |= window_cost(spec, place.was_start + spec.duration) >= term.value
+        worst_moved |= window_cost(spec, place.was_end) >= term.value
     if worst_moved and worst < term.value:
         for job in range(work.setup[0].jobs):
             worst = max(worst, window_cost(work.jobs[job], work.places[job].end))
@@ -152,24 +175,35 @@ def update_worst_window(work: Work) -> None:
     term.value = max(term.value, worst)
 
 
-@entry_point
-def score(work: Work) -> None:
-    """Scores the plan in `work.places` from scratch, into `work.terms`."""
-    setup, tally, terms = work.setup[0], work.tally[0], work.terms
+@kernel
+def clear_score(work: Work) -> None:
+    """As for a plan with no jobs."""
+    tally = work.tally[0]
     for index in range(TERMS):
-        terms[index].trial = terms[index].value = 0.0
+        work.terms[index].trial = work.terms[index].value = 0.0
+    tally.filled = tally.counted = tally.trial_counted = tally.high = 0
+    tally.low, tally.excess = len(work.intervals), 0.0
+
+
+@entry_point
+def score(arrays: Work) -> None:
+    """Scores the starts and teams in `work.places` from scratch, into `work.terms`."""
+    work = by_reference(arrays)
+    setup, tally, terms = work.setup[0], work.tally[0], work.terms
+    clear_score(work)
     makespan = 0
     for job in range(setup.jobs):
         spec, place = work.jobs[job], work.places[job]
-        add_job_terms(terms, spec, place.start, place.team, 1.0)
+        take_team(work, job, place.team)
+        place.end = end_from(work.worktimes, place, place.start)
+        add_job_terms(terms, spec, place.start, place.end, place.team, 1.0)
         makespan = max(makespan, place.end)
         terms[WORST_WINDOW].value = max(terms[WORST_WINDOW].value, window_cost(spec, place.end))
-    if setup.balanced:
-        tally.filled = tally.counted = tally.low = 0
-        tally.high = tally.trial_counted = intervals_until(work, makespan)
-        fill_until(work, tally.high)
-        for job in range(setup.jobs):
-            add_usage(work, work.net, job, work.places[job].start, 1.0)
-        terms[PROXIMITY].trial = rescore_intervals(work)
+        if setup.tracks_parts:
+            add_usage(work, DEMAND, job, place.start, place.work, place.worktime, 1.0)
+    if setup.tracks_parts:
+        tally.trial_counted = intervals_until(work, makespan)
+        fill_until(work, tally.trial_counted)
+        rescore_intervals(work)
         close_intervals(work, True)
     keep_trial(terms, makespan)

@@ -1,11 +1,20 @@
 """Each team's jobs as a linked list in order of time."""
 
 from moschedule.search.kernels.compiling import kernel
-from moschedule.search.kernels.layout import Table, Work
+from moschedule.search.kernels.layout import (
+    AHEAD,
+    IN_TURN,
+    NONE,
+    ORDER,
+    STACK,
+    UNSORTED,
+    Table,
+    Work,
+)
 
 
 @kernel
-def link(places: Table, job: int, previous: int) -> None:
+def attach(places: Table, job: int, previous: int) -> None:
     following = places[previous].next
     places[job].previous, places[job].next = previous, following
     places[previous].next = job
@@ -13,7 +22,7 @@ def link(places: Table, job: int, previous: int) -> None:
 
 
 @kernel
-def unlink(places: Table, job: int, head: int) -> None:
+def detach(places: Table, job: int, head: int) -> None:
     place = places[job]
     places[place.previous].next = place.next
     places[place.next].previous = place.previous
@@ -21,7 +30,7 @@ def unlink(places: Table, job: int, head: int) -> None:
 
 
 @kernel
-def last_before(places: Table, head: int, time: int) -> int:
+def job_before(places: Table, head: int, time: int) -> int:
     """The last job in a team's list that starts before `time`, or else the list's head."""
     node = places[head].finger
     while node != head and places[node].start >= time:
@@ -36,20 +45,57 @@ def last_before(places: Table, head: int, time: int) -> int:
 def keep_only_fixed(work: Work) -> None:
     """Empties the lists but for pinned jobs. Frozen ones end before their team opens."""
     setup, places = work.setup[0], work.places
-    for head in range(setup.jobs, setup.jobs + setup.teams):
+    for head in range(setup.jobs, setup.jobs + setup.timelines):
         places[head].previous = places[head].next = places[head].finger = head
     for job in range(setup.jobs):
         head = setup.jobs + places[job].team
         if work.jobs[job].fixed and places[job].start >= places[head].end:
-            link(places, job, last_before(places, head, places[job].start))
+            attach(places, job, job_before(places, head, places[job].start))
 
 
 @kernel
-def may_work(jobs: Table, links: Table, job: int, team: int) -> bool:
-    allowed = jobs[job].teams == jobs[job].links_end
-    for index in range(jobs[job].teams, jobs[job].links_end):
-        allowed |= links[index] == team
+def may_work(work: Work, job: int, team: int) -> bool:
+    spec = work.jobs[job]
+    allowed = spec.choices == spec.choices_end and team < work.setup[0].teams
+    for index in range(spec.choices, spec.choices_end):
+        allowed |= work.choices[index] == team
     return allowed
+
+
+@kernel
+def team_count(work: Work, job: int) -> int:
+    return (work.jobs[job].choices_end - work.jobs[job].choices) or work.setup[0].teams
+
+
+@kernel
+def nth_team(work: Work, job: int, index: int) -> int:
+    spec = work.jobs[job]
+    return work.choices[spec.choices + index] if spec.choices < spec.choices_end else index
+
+
+@kernel
+def predecessors_first(work: Work) -> None:
+    """Fills ORDER from UNSORTED, with each job's predecessors brought ahead of it."""
+    places, lists, count = work.places, work.lists, 0
+    for position in range(work.tally[0].movable):
+        places[lists[UNSORTED, position]].turn = 0
+    for position in range(work.tally[0].movable):
+        lists[STACK, 0], depth = lists[UNSORTED, position], 1
+        while depth:
+            job, waiting_for = lists[STACK, depth - 1], NONE
+            for index in range(work.jobs[job].before, work.jobs[job].after):
+                if not places[work.links[index].other].turn:
+                    waiting_for = work.links[index].other
+                    break
+            if waiting_for != NONE:
+                lists[STACK, depth] = waiting_for
+                depth += 1
+                continue
+            depth -= 1
+            if not places[job].turn:
+                places[job].turn = AHEAD if depth else IN_TURN
+                lists[ORDER, count] = job
+                count += 1
 
 
 @kernel

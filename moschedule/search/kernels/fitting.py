@@ -1,0 +1,125 @@
+"""Where one more job fits: on a free team, and under the cap on overload."""
+
+from moschedule.search.kernels import lanes
+from moschedule.search.kernels.compiling import kernel
+from moschedule.search.kernels.intervals import close_intervals, rescore_intervals
+from moschedule.search.kernels.layout import (
+    CELL_ROWS,
+    CHANGE,
+    DEMAND,
+    INFLOW_ROWS,
+    OVERLOAD,
+    PROXIMITY,
+    SCALE,
+    SUPPLY,
+    Work,
+)
+from moschedule.search.kernels.loads import add_usage, fill_until, intervals_until
+from moschedule.search.kernels.timeline import job_before
+from moschedule.search.kernels.timing import end_from, first_start, last_start, worked_before
+
+_CRUMB = 1e-10  # of excess: rounding, not a reason to look further
+
+
+@kernel
+def is_capped(work: Work) -> bool:
+    setup = work.setup[0]
+    return setup.tracks_parts != 0 and setup.measure == OVERLOAD and work.terms[PROXIMITY].price > 0
+
+
+@kernel
+def book_usage(work: Work, job: int, only_if_it_fits: bool) -> bool:
+    """Adds what the job uses in its place to the demand. False if that is refused."""
+    setup, place, term = work.setup[0], work.places[job], work.terms[PROXIMITY]
+    # Even jobs are fitted by demand alone, so their intervals need no scores.
+    add_usage(
+        work, DEMAND if setup.even else CHANGE, job, place.start, place.work, place.worktime, 1.0
+    )
+    if setup.even:
+        return True
+    term.trial = 0.0
+    rescore_intervals(work)
+    fits = term.trial <= _CRUMB or not only_if_it_fits
+    close_intervals(work, fits)
+    return fits
+
+
+@kernel
+def next_fit(work: Work, job: int, start: int, bound: int, backwards: bool, capped: bool) -> int:
+    """The nearest start from `start` on at which the job fits on its team, or one past `bound`.
+
+    Unless jobs are even this heeds only the team, and `book_usage` tells whether the parts suffice.
+    """
+    while start >= bound if backwards else start <= bound:
+        free = start = _gap(work, job, start, backwards)
+        while capped and work.setup[0].even and (start >= bound if backwards else start <= bound):
+            following = _past_overload(work, job, start, backwards)
+            if following == start:
+                break
+            start = following
+        if start == free or work.places[job].team >= work.setup[0].teams:
+            break
+    return start
+
+
+@kernel
+def _gap(work: Work, job: int, start: int, backwards: bool) -> int:
+    """The nearest working step at which the job's team is free for all of it."""
+    places, place, worktimes = work.places, work.places[job], work.worktimes
+    head = work.setup[0].jobs + place.team
+    if backwards:
+        start = last_start(worktimes, place, start, False)
+    else:
+        start = first_start(worktimes, place, start, False)
+    if place.team >= work.setup[0].teams:  # it needs none
+        return start
+    node = job_before(places, head, end_from(worktimes, place, start))
+    while start < places[node].end:
+        if backwards:
+            if node == head:
+                return -1
+            start = last_start(worktimes, place, places[node].start, True)
+            node = places[node].previous
+        else:
+            start = first_start(worktimes, place, places[node].end, False)
+            end = end_from(worktimes, place, start)
+            while places[node].next != head and places[places[node].next].start < end:
+                node = places[node].next
+    return start
+
+
+@kernel
+def _past_overload(work: Work, job: int, start: int, backwards: bool) -> int:
+    """`start` if the even job has its parts there, and else the next start worth trying."""
+    spec, place, worktimes = work.jobs[job], work.places[job], work.worktimes
+    end = end_from(worktimes, place, start)
+    if spec.spans == spec.spans_end or end > work.setup[0].horizon:
+        return start
+    first, last = work.interval_at[start], intervals_until(work, end)
+    fill_until(work, last)
+    row, rate = work.spans[spec.spans].row, 1 / place.work
+    for step in range(last - first):  # the farthest first, for the longest jump
+        index = first + step if backwards else last - 1 - step
+        interval = work.intervals[index]
+        inside = worked_before(worktimes, place.worktime, min(end, interval.end))
+        inside -= worked_before(worktimes, place.worktime, max(start, interval.begin))
+        if _overloads(work, index, row, inside * rate) and interval.counted:
+            # It uses no less of this interval until it has left some of it behind.
+            if backwards:
+                return last_start(worktimes, place, min(end, interval.end) - 1, True)
+            return first_start(worktimes, place, max(start, interval.begin) + 1, False)
+    return start
+
+
+@kernel
+def _overloads(work: Work, index: int, row: int, share: float) -> bool:
+    """Whether this share of a row of amounts takes a part that it uses over the cap."""
+    cap = lanes.spread(work.terms[PROXIMITY].cap)
+    for part in range(0, work.amounts.shape[1], lanes.WIDTH):
+        used = lanes.times(lanes.spread(share), lanes.load(work.amounts, row, part))
+        demand = lanes.plus(lanes.load(work.cells, CELL_ROWS * index + DEMAND, part), used)
+        missing = lanes.minus(demand, lanes.load(work.inflow, INFLOW_ROWS * index + SUPPLY, part))
+        over = lanes.times(missing, lanes.load(work.parts, SCALE, part))
+        if lanes.any_above(lanes.where_positive(used, over), cap):
+            return True
+    return False

@@ -1,0 +1,105 @@
+"""Puts one job into a plan that is being packed: at its first, last or nearest fit."""
+
+import math
+
+from moschedule.search.kernels.compiling import kernel
+from moschedule.search.kernels.fitting import book_usage, is_capped, next_fit
+from moschedule.search.kernels.layout import NONE, Work
+from moschedule.search.kernels.scoring import change_cost
+from moschedule.search.kernels.timeline import attach, job_before, may_work, nth_team, team_count
+from moschedule.search.kernels.timing import end_from, last_start, linked_start, take_team
+
+FIRST_FIT, LAST_FIT, NEAREST_FIT, AS_IT_IS = range(4)  # NEAREST_FIT: to its agreed start
+_TRIES_PER_STRIDE = 32  # a job that is hard to fit is tried in ever longer strides
+_FAR = 2**40
+
+
+@kernel
+def place_job(work: Work, job: int, rule: int, end: int) -> bool:
+    """False if it fits nowhere. It then takes the first time at which a team is free.
+
+    LAST_FIT ends by `end`, or else leaves the job out. For the others `end` is when the plan so
+    far has ended and supply has settled, as looking much further is no use.
+    """
+    setup, spec, place = work.setup[0], work.jobs[job], work.places[job]
+    own, capped, fits = place.team, is_capped(work) and rule != AS_IT_IS, True
+    if rule == NEAREST_FIT and spec.agreed_team != NONE and may_work(work, job, spec.agreed_team):
+        own = spec.agreed_team
+    not_before, not_after, tries = 0, _FAR, 0  # what lies between these has been tried
+    while True:
+        if rule != AS_IT_IS:
+            start, team = _best_fit(work, job, own, rule, end, not_before, not_after, capped)
+            take_team(work, job, own if team == NONE else team)
+            place.start, place.end = start, end_from(work.worktimes, place, start)
+            if team == NONE and rule == LAST_FIT:
+                return False  # this sweep only yields an order, so the job can stay out of it
+            if team == NONE or (capped and work.stop[0]):
+                capped, fits, not_before = False, False, 0
+                continue
+        if not setup.tracks_parts or book_usage(work, job, capped):
+            break
+        stride, tries = 1 + tries // _TRIES_PER_STRIDE, tries + 1
+        if rule == LAST_FIT or (rule == NEAREST_FIT and place.start < spec.agreed_start):
+            not_after = place.start - stride
+        else:
+            not_before = place.start + stride
+    if not spec.fixed and place.team < setup.teams:
+        attach(work.places, job, job_before(work.places, setup.jobs + place.team, place.start))
+    return fits
+
+
+@kernel
+def _best_fit(
+    work: Work,
+    job: int,
+    own: int,
+    rule: int,
+    end: int,
+    not_before: int,
+    not_after: int,
+    capped: bool,
+) -> tuple[int, int]:
+    """A start and a team, its `own` if that is as good as any. The team is NONE if none will do."""
+    setup, spec, place = work.setup[0], work.jobs[job], work.places[job]
+    best_start, best_team, least = 0, NONE, math.inf
+    nearest = rule == NEAREST_FIT and spec.agreed_start != NONE
+    for choice in range(-1, team_count(work, job)):
+        team = own if choice < 0 else nth_team(work, job, choice)
+        if choice >= 0 and (team == own or (nearest and least <= spec.team_cost)):
+            continue
+        take_team(work, job, team)
+        if rule == LAST_FIT:
+            low, wanted = place.first, min(last_start(work.worktimes, place, end, True), place.last)
+            wanted = linked_start(work, job, wanted, True)
+        else:
+            low = linked_start(work, job, place.first, False)
+            wanted = max(low, min(spec.agreed_start, place.last)) if nearest else low
+        if best_team == NONE:
+            best_start = min(wanted, low - 1)
+        for way in range(rule == LAST_FIT, 1 + (rule == LAST_FIT or (nearest and low < wanted))):
+            if way:  # backwards
+                start, bound = min(wanted - nearest, not_after), low
+            else:
+                start = max(wanted, not_before)
+                bound = _hopeless(work, max(wanted, end), place.work) if capped else _FAR
+            start = next_fit(work, job, start, bound, way == 1, capped)
+            if start < bound if way else start > bound:
+                continue
+            worth = float(-start if way else end_from(work.worktimes, place, start))
+            if nearest:
+                worth = change_cost(spec, start, team) + _FAR * (start > place.last)
+            if worth < least:
+                best_start, best_team, least = start, team, worth
+            if start == wanted and (team == own if nearest else not setup.teams_differ):
+                return best_start, best_team
+            if nearest and start <= place.last:
+                low = max(low, 2 * wanted - start)  # further back would cost more
+    return best_start, best_team
+
+
+@kernel
+def _hopeless(work: Work, settled: int, steps: int) -> int:
+    """A start after which a job that has not fitted will not. But stock may take long to gather."""
+    setup = work.setup[0]
+    last = setup.horizon - steps
+    return last if setup.stored else min(settled + 2 * setup.interval_length, last)

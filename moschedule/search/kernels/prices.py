@@ -1,0 +1,42 @@
+"""A price on the excess of each interval and part, which learns where relief is dear.
+
+Under one pressure on all excess, the search pays for the last crumbs by raising it everywhere.
+"""
+
+from moschedule.search.kernels import lanes
+from moschedule.search.kernels.compiling import kernel
+from moschedule.search.kernels.intervals import touch
+from moschedule.search.kernels.layout import (
+    CELL_ROWS,
+    DEMAND,
+    OVERLOAD,
+    PRICE,
+    PROXIMITY,
+    SCALE,
+    STOCK,
+    Work,
+)
+from moschedule.search.kernels.measures import left_and_stock
+
+_DEAREST = 1e6  # a cell that nothing can relieve must not drown the others in rounding
+
+
+@kernel
+def reprice(work: Work, rise: float, fall: float) -> None:
+    """Raises the price of each cell that is over the cap, and lowers the others, down to 1."""
+    cells, cap, one = work.cells, lanes.spread(work.terms[PROXIMITY].cap), lanes.spread(1.0)
+    for index in range(work.tally[0].filled):
+        row, interval = CELL_ROWS * index, work.intervals[index]
+        for part in range(0, work.setup[0].width, lanes.WIDTH):
+            over = lanes.spread(interval.proximity)
+            if interval.excess > 0 and work.setup[0].measure == OVERLOAD:
+                demand = lanes.load(cells, row + DEMAND, part)
+                left = left_and_stock(work, index, part, demand, STOCK)[0]
+                missing = lanes.minus(lanes.spread(0.0), left)
+                over = lanes.times(missing, lanes.load(work.parts, SCALE, part))
+            extra = lanes.where_positive(lanes.minus(over, cap), lanes.spread(rise + fall))
+            factor = lanes.plus(extra, lanes.spread(1 - fall))
+            price = lanes.larger(lanes.times(lanes.load(cells, row + PRICE, part), factor), one)
+            lanes.store(cells, row + PRICE, part, lanes.smaller(price, lanes.spread(_DEAREST)))
+        if interval.excess > 0:
+            touch(work, index, index + 1)
