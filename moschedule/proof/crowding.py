@@ -6,9 +6,9 @@ from moschedule.model.arrays import EPSILON, NEVER, Bools, Floats, Ints
 from moschedule.model.errors import listed
 from moschedule.model.problem import Problem
 from moschedule.model.wording import counted, number, period_of
+from moschedule.proof.phrases import intervals_words, teams_words
 from moschedule.proof.question import Deadline, Question
 from moschedule.proof.room import Room
-from moschedule.proof.sentences import intervals_words, teams_words
 from moschedule.proof.step_rows import team_sets
 from moschedule.proof.windows import Scope, members
 

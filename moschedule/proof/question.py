@@ -16,6 +16,13 @@ from moschedule.model.problem import Problem
 from moschedule.model.wording import shown
 
 _ROUNDING = 2 * EPSILON  # a value is rounded, and may then exceed its limit by EPSILON
+_MODELLED = (
+    "makespan",
+    "earliness_tardiness",
+    "max_earliness_tardiness",
+    "missed_windows",
+    "total_shortage",
+)
 
 
 class OutOfTime(Exception):
@@ -41,6 +48,11 @@ class Question:
     def most(self, objective: str) -> float:
         """No value above this passes for being within the limit."""
         return self.limits.get(objective, np.inf) + _ROUNDING
+
+    @property
+    def modelled(self) -> tuple[str, ...]:
+        """The objectives whose limits the relaxation holds. Only `admits` heeds the others."""
+        return _MODELLED + (("proximity",) if self.problem.proximity == "overload" else ())
 
     def admits(self, plan: Plan) -> bool:
         """By the plain evaluator."""

@@ -53,8 +53,8 @@ class Room:
 
 def most_shortage(question: Question) -> Floats:
     """By part: the most pieces that the limits let one interval lack."""
-    problem, supply = question.problem, question.problem.inflow
-    overload = question.most("proximity") if problem.proximity == "overload" else np.inf
+    supply = question.problem.inflow
+    overload = question.most("proximity") if "proximity" in question.modelled else np.inf
     with np.errstate(divide="ignore"):
         return np.minimum(
             overload * supply.scale / supply.weight, question.most("total_shortage") / supply.price

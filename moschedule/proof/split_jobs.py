@@ -5,11 +5,11 @@ import numpy as np
 from moschedule.model.arrays import NEVER
 from moschedule.model.errors import listed
 from moschedule.model.wording import lower_label, shown
+from moschedule.proof.phrases import bound_words, intervals_words, teams_words
 from moschedule.proof.question import Deadline, Question
 from moschedule.proof.relaxation import NO_DUALS, Priced, Relaxation
 from moschedule.proof.room import Room
 from moschedule.proof.rows import Rows
-from moschedule.proof.sentences import bound_words, intervals_words, teams_words
 from moschedule.proof.windows import Scope, members
 
 _MOST_STARTS = 2_000_000  # more could not be priced often enough within a second

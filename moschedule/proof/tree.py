@@ -5,6 +5,7 @@ from itertools import count
 
 import numpy as np
 
+from moschedule.model.arrays import DECIMALS
 from moschedule.model.plan import Plan
 from moschedule.proof.branching import Split, split_any, split_shared, split_teams
 from moschedule.proof.master import Solution
@@ -26,7 +27,7 @@ class Tree:
 
     def __init__(self, question: Question, known: Plan) -> None:
         self._question = question
-        self.best, self.cost = known, float(known.correction_costs.sum())
+        self.best, self.cost = known, _cost(known)
         self.duals = NO_DUALS  # of the whole scope
         self.room: Room | None = None
         self.scopes = 0  # that have been bounded
@@ -34,9 +35,13 @@ class Tree:
         self._doubt = np.inf  # nor one that differs from a rejected plan only in frozen jobs' teams
 
     @property
+    def is_closed(self) -> bool:
+        """Whether no plan is cheaper than `best`."""
+        return min(self._open, self._doubt) >= self._ceiling
+
+    @property
     def bound(self) -> float:
-        bound = min(self._open, self._doubt)
-        return self.cost if bound >= self._ceiling else bound
+        return self.cost if self.is_closed else min(self._open, self._doubt)
 
     @property
     def _ceiling(self) -> float:
@@ -93,7 +98,7 @@ class Tree:
             plan = staffed(solution.columns, self.best, self._question.freedom.opens)
             if not isinstance(plan, Plan):
                 return split_teams(scope, plan)
-            cost = float(plan.correction_costs.sum())
+            cost = _cost(plan)
             if cost < self._ceiling and self._question.admits(plan):
                 self.best, self.cost = plan, cost
         if bound >= self._ceiling:
@@ -115,3 +120,7 @@ class Tree:
             for way, _, _ in windows
             if not way.teams or way.teams >> team[job] & 1
         ]
+
+
+def _cost(plan: Plan) -> float:
+    return round(float(plan.correction_costs.sum()), DECIMALS)

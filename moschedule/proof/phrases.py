@@ -1,4 +1,4 @@
-"""What was proven, in a planner's words."""
+"""Bounds, teams and intervals as a sentence names them."""
 
 import math
 from collections.abc import Sequence
