@@ -42,7 +42,7 @@ def test_all_faults_come_at_once(tmp_path):
         "p.yaml, table bom, column q: a column of numbers must be a declared part",
         "jobs.csv, row 2, column team: unknown team 'Nort'; did you mean 'North'?",
         "jobs.csv, row 3, column job: the job 'a' is repeated: it is also in row 2",
-        "jobs.csv, row 4, column duration: must be above 0, but is -1",
+        "jobs.csv, row 4, column duration: must not be negative, but is -1",
         "jobs.csv, row 4, column type: unknown type 'x'",
         "jobs.csv, row 5, column duration: 'inf' is not a finite number",
         "jobs.csv, row 5, column after: unknown predecessor 'zz'",
@@ -65,7 +65,7 @@ ONE_JOB = "teams: 1\njobs: [{job: a, duration: 1}]\n"
         (LAUGHS, "with aliases expanded, and the limit is"),
         ("jobs: " + "[" * 50 + "]" * 50, "levels of nesting"),
         ("a: &a [*a]", "no finished anchor"),
-        ("format: 2\nnovelty: 1", "from a newer version of moschedule"),
+        ("format: 3\nnovelty: 1", "from a newer version of moschedule"),
         (ONE_JOB + "teams: 2", "'teams' is given twice"),
         (ONE_JOB.replace("teams: 1", "teams: 1000000000"), "1,000,000,000 teams"),
         (ONE_JOB.replace("duration: 1", "duration: 1e11"), "the limit on the horizon"),
@@ -74,6 +74,10 @@ ONE_JOB = "teams: 1\njobs: [{job: a, duration: 1}]\n"
             "set by job 'a'",
         ),
         (ONE_JOB.replace("duration: 1", "duration: 1,5"), "'5' stands alone"),
+        ("jobs:\n\t- job: a", "line 2: this line is indented with a tab"),
+        ("name:\xa0Site\n" + ONE_JOB, "line 1: a no-break space"),
+        ("jobs: [{job: a, duration:\xa01}]", "line 1: a no-break space"),
+        (ONE_JOB + "start: 2027-01-04\ninterval: week.", "is not week, month or a length"),
         (ONE_JOB + "interval: week", "needs the setting 'start'"),
         (ONE_JOB + "parts: nowhere.csv", "nowhere.csv: no such file"),
         ("jobs: !!python/object:os.system x", "is not supported"),
@@ -139,6 +143,7 @@ def valid_files(tmp_path_factory, kope):
     shutil.copytree(PROBLEMS / "kope", root / "kope")
     copy_example("starter", root / "starter.xlsx")
     shutil.copy(PROBLEMS / "starter.yaml", root)
+    shutil.copy(DATA / "format-2" / "problem.json", root / "site.json")
     starter = read(root / "starter.yaml")
     return [
         *(
@@ -147,7 +152,7 @@ def valid_files(tmp_path_factory, kope):
         ),
         *(
             (root / name, lambda path: evaluate(read(path)).objectives)
-            for name in ("starter.yaml", "starter.xlsx", "problem.json")
+            for name in ("starter.yaml", "starter.xlsx", "problem.json", "site.json")
         ),
         *(
             (root / "run" / name, lambda _: load(root / "run"))

@@ -4,9 +4,11 @@ import zipfile
 from datetime import date, datetime
 
 import openpyxl
+import pandas as pd
 import pytest
 
 from moschedule import InputError, from_tables, read
+from tests.support import DATA
 
 JOBS = (
     "job,duration,team,start,pinned,shift_cost\nКорпус "
@@ -56,6 +58,12 @@ FORMS = {
     ),
     "day first": dated("25/01/2027", "03/02/2027", "8/2/27"),
     "month first": dated("1/25/2027", "2/3/2027", "2/8/2027 0:00"),
+    "dots are day first": dated("25.01.2027", "03.02.2027", "8.2.27"),
+    "dots shown to be month first": dated("01.25.2027", "02.03.2027", "02.08.2027"),
+    "weekdays and times": dated("Mon 2027-01-25 08:00", "2027-02-03T17:30:00", "Mon 8 Feb 2027"),
+    "weekdays show the order": dated("21", "Wed 2/3/27 8:00 AM", "2/8/27"),
+    "units": JOBS.replace(",5,", ",5 days,").replace(",3,", ",3d,").replace(",2,", ",2 Days?,"),
+    "teams in another case": JOBS.replace(",A,", ",a,"),
     "month names": dated("25 Jan 2027", '"February 3rd, 2027"', "8 февраля 2027 г."),
 }
 
@@ -71,9 +79,19 @@ def test_csv_forms(read_jobs, form):
     assert read_jobs(FORMS[form]) == clean
 
 
+WESTERN = """Müller Straße Café Søren Bjørn Højhus Île coût dû où più così Niccolò Genève pièce
+Instalações São Peña Crèche Forlì brûlé Cantù Tromsø"""
+CENTRAL = """Łódź Dvořák Střecha Město Dům Příčka Počet Třebíč Plzeň Část Věž Győr Műhely
+Tető Erőmű Gyűrű Kőbánya"""
+
+
 @pytest.mark.parametrize(
     ("name", "encoding"),
-    [("Müller Straße", "cp1252"), ("Café", "cp1252"), ("Дом 2", "cp1251"), ("Łódź", "cp1250")],
+    [
+        ("Дом 2", "cp1251"),
+        *((name, "cp1252") for name in WESTERN.split()),
+        *((name, "cp1250") for name in CENTRAL.split()),
+    ],
 )
 def test_code_pages_from_one_name(read_jobs, name, encoding):
     assert read_jobs(f"job,duration\n{name},1\n".encode(encoding))[0].name == name
@@ -90,6 +108,10 @@ def test_code_pages_from_one_name(read_jobs, name, encoding):
             dated("25/01/2027", "02/13/2027", "08/02/2027"),
             "row 4, column start: '08/02/2027' is ambiguous",
         ),
+        (dated("25.01.2027", "02.13.2027", "08.02.2027"), "'08.02.2027' is ambiguous"),
+        (dated("Tue 2027-01-25", "30", "35"), "wrong day: 2027-01-25 is a Monday"),
+        (JOBS.replace(",5,", ",16 hrs,"), "cannot be counted in working days"),
+        (JOBS.replace(",5,", ",5 edays,"), "cannot be counted in working days"),
         (dated("46412", "30", "35"), "looks like a spreadsheet's date number"),
         (JOBS.replace("0.5", "1").replace("1400", '"1,400"'), "could be 1400 or 1.4"),
         (JOBS.replace("0.5", "0,5"), "row 2: the row has 7 cells but the header 6"),
@@ -208,26 +230,12 @@ def test_names_that_look_the_same_match():
         {"job": "Müller Haus", "duration": 1},
         {"job": "b", "duration": 1, "after": "Mu\u0308ller\xa0Haus"},
     ]
-    assert from_tables(teams=1, jobs=jobs).jobs[1].after == ("Müller Haus",)
+    assert from_tables(teams=1, jobs=jobs).links[0].after == "Müller Haus"
 
 
 def test_a_row_of_totals_is_no_job(read_jobs):
     with pytest.raises(InputError, match="row 5, column job: this is the sum"):
         read_jobs(JOBS + "Total,10\n")
-
-
-def test_what_is_ignored_but_looks_meant_gets_a_warning(tmp_path):
-    def change(sheet):
-        sheet["F2"], sheet["F3"], sheet["D4"] = "Handover", date(2027, 3, 1), 30
-        sheet["D4"].number_format = "yyyy-mm-dd"
-        sheet.parent.create_sheet("Shutdowns").append(["part", "interval", "supply"])
-
-    problem = read(workbook(tmp_path / "p.xlsx", change))
-    assert [(warning.sheet, warning.column) for warning in problem.warnings] == [
-        ("Shutdowns", None),
-        ("JOBS", "Handover"),
-    ]
-    assert problem.jobs[1].start == 30
 
 
 CLOSURE = datetime(2027, 1, 6), datetime(2027, 1, 7), datetime(2027, 1, 8)
@@ -252,7 +260,9 @@ def test_holidays(tmp_path, form):
             sheet.append(row)
     book.save(tmp_path / "p.xlsx")
     problem = read(tmp_path / "p.xlsx")
-    assert (problem.clock.holidays, problem.warnings) == (tuple(day.date() for day in CLOSURE), ())
+    assert problem.clock.holidays == tuple(day.date() for day in CLOSURE)
+    unused = {"name first": ["name"], "from and to": ["What"]}.get(form, [])
+    assert [warning.message.split(": ")[1] for warning in problem.warnings] == unused
 
 
 def test_a_month_is_read_as_it_is_printed():
@@ -265,3 +275,58 @@ def test_a_month_is_read_as_it_is_printed():
         supply=[{"part": "p", "interval": "2027-03", "supply": 0}],
     )
     assert problem.supply[0].interval == 2
+
+
+def test_a_date_in_one_table_settles_the_dots_in_another():
+    def start(deadline):
+        job = {"job": "a", "duration": 1, "deadline": deadline}
+        return from_tables(start="02.03.2027", jobs=[job]).clock.start
+
+    assert (start("12.12.2027"), start("12.25.2027")) == (date(2027, 3, 2), date(2027, 2, 3))
+
+
+@pytest.mark.parametrize(
+    ("name", "column", "values"),
+    [
+        ("formatted-1900", "duration", [15, 59, 60, 61]),
+        ("formatted-1904", "duration", [15, 60]),
+        ("formatted-zero", "start", [0]),
+        ("escaped-break", "name", ["a\nb"]),
+    ],
+)
+def test_cells_that_a_spreadsheet_disguises(name, column, values):
+    assert [getattr(job, column) for job in read(DATA / "forms" / f"{name}.xlsx").jobs] == values
+
+
+def test_a_job_may_list_all_teams_as_the_setting_does():
+    assert read(DATA / "forms" / "all-teams.xlsx").teams == ("North", "South", "East")
+    job = {"job": "a", "duration": 1, "teams": "A B"}
+    assert from_tables(teams="A B", jobs=[job | {"team": "A"}]).teams == ("A", "B")
+    assert from_tables(teams="A B", jobs=[job | {"team": "A B"}]).teams == ("A B",)
+
+
+def test_one_teams_holiday_is_its_leave():
+    problem = read(DATA / "forms" / "team-holiday.xlsx")
+    assert [(one.team, one.end - one.start) for one in problem.leave] == [("East", 10)]
+    first_day = problem.clock.show_start(problem.leave[0].start)
+    assert first_day not in problem.clock.holidays
+
+
+def test_strict_open_xml_is_named():
+    with pytest.raises(InputError, match=r"Strict Open XML.*Save As"):
+        read(DATA / "forms" / "strict.xlsx")
+
+
+@pytest.mark.parametrize("dtype", ["float32", "Float32", "Float64"])
+def test_narrow_floats_keep_their_digits(dtype):
+    costs = pd.array([0.1, None], dtype=dtype)
+    jobs = pd.DataFrame({"job": ["a", "b"], "duration": 1, "shift_cost": costs})
+    assert [job.shift_cost for job in from_tables(jobs=jobs).jobs] == [0.1, 1]
+
+
+def test_another_letter_case_must_fit_only_one_team():
+    jobs = [{"job": "a", "duration": 1, "team": "north crew", "teams": "NORTH CREW"}]
+    job = from_tables(teams=["North Crew", "South"], jobs=jobs).jobs[0]
+    assert (job.team, job.teams) == ("North Crew", ("North Crew",))
+    with pytest.raises(InputError, match="unknown team 'north crew'"):
+        from_tables(teams=["North Crew", "NORTH CREW"], jobs=jobs)

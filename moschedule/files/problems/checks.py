@@ -54,6 +54,10 @@ def likely_slips(problem: Problem) -> Iterator[str]:
         yield f"these jobs use no parts, though others do: {listed(idle)}"
     elif problem.parts and not users:
         yield "no job uses any part: name each job or its type in the 'module' column of bom"
+    makers = described | {entry.job for entry in problem.modules}
+    milestones = [job for job in problem.jobs if not job.duration]
+    if unbuilt := [job.name for job in milestones if job.chain or {job.name, job.type} & makers]:
+        yield f"a milestone uses no parts, so those of these are not counted: {listed(unbuilt)}"
     needed = problem.usage.amounts.sum(axis=0)
     unused = [name for name, used in zip(problem.part_names, needed, strict=True) if not used]
     if users and unused:

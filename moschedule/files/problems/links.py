@@ -1,7 +1,9 @@
 """Understands links: the table, and the short form in `after`, such as "Block A SS+10"."""
 
+import json
 import re
 from collections.abc import Collection, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from graphlib import CycleError, TopologicalSorter
 from typing import NamedTuple
@@ -48,6 +50,15 @@ def parse_after(cell: Cell, jobs: Collection[str]) -> list[Entry]:
             raise ValueError(unknown("predecessor", item[:500], jobs))
         entries.append(entry)
     return entries
+
+
+def after_cell(entries: list[str], jobs: Collection[str]) -> str:
+    """One cell that `parse_after` reads back as these entries."""
+    text = ", ".join(entries)
+    with suppress(ValueError):
+        if parse_after(text, jobs) == parse_after(entries, jobs):
+            return text
+    return json.dumps(entries, ensure_ascii=False)
 
 
 def read_after(jobs: Mapping[str, Row], times: TimeReader) -> Linked:

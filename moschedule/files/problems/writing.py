@@ -9,6 +9,7 @@ import yaml
 
 from moschedule.files.output import write_file, write_folder
 from moschedule.files.problems.layouts import PART_NOTE
+from moschedule.files.problems.links import after_cell
 from moschedule.files.tables.delimited import csv_bytes
 from moschedule.files.tables.grid import Cell, as_text
 from moschedule.files.tables.names import AnyCase
@@ -19,7 +20,7 @@ from moschedule.model.tables.schema import TABLES
 from moschedule.model.tables.settings import SETTING_NOTES
 from moschedule.model.tables.values import header_of, rows_of, settings_of
 
-_FEW = 20
+_FEW = 20  # names that one cell can show
 
 
 def write_problem(
@@ -94,8 +95,10 @@ def _contents(
         settings["teams"] = None
     else:
         rows["teams"] = []
+    jobs = set(problem.job_names)
+    for row in rows["jobs"]:
+        row["after"] = after_cell(row["after"], jobs) if row["after"] else None
     known: dict[str, Collection[str]] = {
-        "after": set(problem.job_names),
         "chain": set(problem.part_names),
         "teams": AnyCase(problem.teams),
     }

@@ -32,13 +32,15 @@ class Sheet:
 
 
 def workbook_bytes(sheets: Mapping[str, Sheet]) -> bytes:
-    from openpyxl import Workbook
+
     from openpyxl.comments import Comment
     from openpyxl.styles import Font, PatternFill
     from openpyxl.utils import get_column_letter
     from openpyxl.worksheet.properties import PageSetupProperties
 
-    book, bold = Workbook(write_only=True), Font(name="Calibri", size=11, bold=True)
+    from moschedule.files.tables.in_memory import MemoryWorkbook
+
+    book, bold = MemoryWorkbook(), Font(name="Calibri", size=11, bold=True)
     for title, sheet in sheets.items():
         page = book.create_sheet(title)
         page.freeze_panes = None if sheet.preface else "A2"

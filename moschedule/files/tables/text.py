@@ -22,7 +22,7 @@ _WORD = re.compile(r"[A-Za-z]*[^\x00-\x7f][^\x00-\x40\x5b-\x60\x7b-\x7f]*")
 _USUAL_SIGNS = "\xa0№–—’«»“”„°€£×"
 # Czech, Slovak and Hungarian letters, read as Western, fall where no Western language has them.
 _UNWESTERN = re.compile(
-    r"[ìù]\w|[^\Wo]ù(?<!pi.)(?<!gi.)\b"  # ě and ů, where Italian and French only end a word so
+    r"[ìù]\w"  # ě and ů, where Italian and French only end a word so
     r"|ø[aeiuáéíìù]|[aáeiíu]ø"  # ř, which unlike ø stands next to vowels
     r"|è[aáeiíkouù]|[aáeéíý]è|^è\w\w\w"  # č
     r"|[aáeéíuù]ò|ò[aeák]"  # ň

@@ -1,7 +1,7 @@
 """A problem's settings and rows in the user's terms, which read back as the same problem."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import replace
 from functools import cache, partial
 from itertools import groupby
@@ -28,7 +28,7 @@ _LAST_DATED_STEP = 75_000  # a later time stands for "never", and may have no da
 def frames_of(problem: "Problem") -> Values:
     """The settings, and every table as a DataFrame with all of its columns."""
     frames = {}
-    for name, rows in rows_of(problem, blank_defaults=False).items():
+    for name, rows in rows_of(problem, brief=False).items():
         header, kinds = header_of(problem, name), {c.name: c.kind for c in TABLES[name].columns}
         numeric = NUMBERS if problem.clock.dated else NUMBERS + TIMES
         # Floats and objects, as pandas refuses to put 0.5 among whole numbers, or 5 among texts.
@@ -69,8 +69,11 @@ def settings_of(problem: "Problem") -> Values:
     }
 
 
-def rows_of(problem: "Problem", blank_defaults: bool = True) -> dict[str, list[Values]]:
-    """By table. Without `blank_defaults`, numbers and flags are there even where they are usual."""
+def rows_of(problem: "Problem", brief: bool = True) -> dict[str, list[Values]]:
+    """By table. `brief` is for people: defaults are blank, and links in short form where possible.
+
+    A script would rather find every number in a cell of its own.
+    """
     clock, usual = problem.clock, _usual_costs(problem)
     shown_time = cache(partial(_shown, clock))  # a date takes long to work out, and many recur
 
@@ -79,7 +82,7 @@ def rows_of(problem: "Problem", blank_defaults: bool = True) -> dict[str, list[V
         for column in table.stored:
             value = getattr(record, column.key)
             implied = value == usual.get(column.key, table.defaults[column.key])
-            kept = not blank_defaults and column.kind in (*NUMBERS, "flag", "choice")
+            kept = not brief and column.kind in (*NUMBERS, "flag", "choice")
             if not implied or (kept and column.key not in usual):
                 values[column.name] = (
                     shown_time(times or column.kind, value)
@@ -88,7 +91,7 @@ def rows_of(problem: "Problem", blank_defaults: bool = True) -> dict[str, list[V
                 )
         return values
 
-    after, further_links = _split_links(problem.links)
+    after, further_links = _split_links(problem, brief)
     profiles, columns = {one.team: one for one in problem.team_profiles}, problem.columns
     times: list[Kind | None] = [
         "end" if like_end else "start" if like_start else None
@@ -152,18 +155,26 @@ def _stock_date(clock: Clock, interval: int | None) -> Any:
     return clock.show_start(first) if end > first else clock.show_end(first)
 
 
-def _split_links(links: Iterable[Link]) -> tuple[dict[str, list[str]], list[Link]]:
-    """Each job's first plain links, for `after`; and the rest, which follow them when read."""
+def _split_links(problem: "Problem", brief: bool) -> tuple[dict[str, list[str]], list[Link]]:
+    """Each job's first links, for `after`; and the rest, which follow them when read."""
     after: dict[str, list[str]] = defaultdict(list)
-    rest, closed = [], set()
-    for link in links:
-        plain = link == Link(link.job, link.after) and link.job not in closed
-        if plain and len(after[link.job]) < _MOST_IN_AFTER:
-            after[link.job].append(link.after)
+    rest, closed, jobs = [], set(), set(problem.job_names)
+    for link in problem.links:
+        entry = _in_short(link, problem.clock, jobs) if link.job not in closed else None
+        if entry and (brief or entry == link.after) and len(after[link.job]) < _MOST_IN_AFTER:
+            after[link.job].append(entry)
         else:
             rest.append(link)
             closed.add(link.job)
     return after, rest
+
+
+def _in_short(link: Link, clock: Clock, jobs: Collection[str]) -> str | None:
+    """Such as "walls SS+2", unless that could be read in another way."""
+    lag = clock.time(link.lag)
+    text = link.after + f" {link.type}" * (link.type != "FS") + f"{lag:+}" * (lag != 0)
+    longer_name = any(text[:cut] in jobs for cut in range(len(link.after) + 1, len(text) + 1))
+    return None if longer_name or link.calendar or lag != int(lag) else text
 
 
 def _supply_runs(problem: "Problem") -> Iterator[tuple[SupplyException, int | None]]:
