@@ -35,6 +35,7 @@ class Effort:
     moves: int = 0
     stopped: str = "generations"
     history: tuple[Snapshot, ...] = ()
+    improving: bool = False  # whether the short list still got better near the end
 
 
 @dataclass(frozen=True)
