@@ -39,6 +39,7 @@ class TimeReader:
         self.calendar_is_faulty = calendar_is_faulty
         self.allows_fractions = self.has_speeds = False  # for durations
         self._week, self._weeks = len(clock.workdays), dict[str, int]()  # in working days
+        self._known_days: dict[tuple[date, Kind], int] = {}  # counting working days is slow
         self._off_grid: list[tuple[Row, str, float]] = []
 
     def fresh(self) -> "TimeReader":
@@ -150,7 +151,10 @@ class TimeReader:
         if day := self._day(row, cell):
             if not clock.dated:
                 return 0
-            return clock.start_step(day) if kind == "start" else clock.end_step(day)
+            if (day, kind) not in self._known_days:
+                step = clock.start_step(day) if kind == "start" else clock.end_step(day)
+                self._known_days[day, kind] = step
+            return self._known_days[day, kind]
         return self._whole(row, column, self._time(row, cell))
 
     def _whole(self, row: Row, column: str, value: float) -> int:

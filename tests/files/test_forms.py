@@ -279,7 +279,7 @@ def test_a_month_is_read_as_it_is_printed():
 
 def test_a_date_in_one_table_settles_the_dots_in_another():
     def start(deadline):
-        job = {"job": "a", "duration": 1, "deadline": deadline}
+        job = {"job": "1.13.20", "duration": 1, "deadline": deadline}
         return from_tables(start="02.03.2027", jobs=[job]).clock.start
 
     assert (start("12.12.2027"), start("12.25.2027")) == (date(2027, 3, 2), date(2027, 2, 3))

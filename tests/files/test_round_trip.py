@@ -53,12 +53,12 @@ def test_links_are_written_in_short():
     assert b"b,1,Elm House SS+3\n" in problem_files(problem)["jobs.csv"]
 
 
-def test_a_job_after_thousands_of_others(tmp_path):
-    names = [f"a rather long name, {number}" for number in range(6000)]
+def test_a_job_after_more_others_than_a_cell_holds(tmp_path):
+    names = [f"{number}, {'long ' * 90}name" for number in range(300)]
     problem = from_tables(jobs=[*map(job, names), job("last", after=names)])
-    assert reread(problem, tmp_path / "folder") == problem
+    assert reread(problem, tmp_path / "book.xlsx") == problem
     # Format 1 had them all in one cell.
-    cell = " ".join(["last"] * 30_000)
+    cell = "last" + " " * 140_000
     (tmp_path / "jobs.csv").write_text(f"job,duration,after\nlast,1,\nz,1,{cell}")
     assert from_tables(jobs=tmp_path / "jobs.csv").links == (Link("z", "last"),)
 

@@ -26,6 +26,7 @@ def with_our_header(grid: Grid, sheet: str) -> Grid:
                 header = list(cells)
                 for name, options in _TITLES[sheet].items():
                     if found := [keys.index(title) for title in options if title in keys]:
+                        header = [f"other {one}" if key_of(one) == name else one for one in header]
                         header[found[0]] = name
                 return replace(grid, rows=[(number, header), *grid.rows[index + 1 :]])
             if top == index or not top:  # one word may be the header, or a title just above it

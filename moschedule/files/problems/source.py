@@ -1,7 +1,7 @@
 """A problem's cells as they come from any container, and how a mapping gives them."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -14,9 +14,11 @@ from moschedule.files.tables.dates import ORDERS, is_dotted, proven_order
 from moschedule.files.tables.findings import Findings
 from moschedule.files.tables.frames import grid_from, plain
 from moschedule.files.tables.grid import Cell, Grid, as_text, is_blank, key_of
+from moschedule.files.tables.header import header_index
 from moschedule.files.tables.opening import open_table, warn_of_other_sheets
 from moschedule.files.versions import refuse_newer
 from moschedule.model.errors import Finding, InputError, unknown
+from moschedule.model.tables.declarations import TIMES
 from moschedule.model.tables.schema import TABLES
 from moschedule.model.tables.settings import FORMAT, SETTING_NOTES
 
@@ -39,14 +41,26 @@ class Source:
         """As stated. Else dotted dates are day first, unless any date in the problem says not."""
         if (stated := key_of(self.settings.get("date_order"))) in ORDERS:
             return stated
-        grids = [grid for grid in (*self.tables.values(), self.holidays) if grid]
-        cells = [cell for grid in grids for _, row in grid.rows for cell in row]
-        cells += [
-            day for cell in self.settings.values() for span in date_spans(cell) for day in span
-        ]
-        texts = {cell for cell in cells if isinstance(cell, str)}
+        texts = {
+            day
+            for cell in self._time_cells()
+            for span in date_spans(cell)
+            for day in span
+            if isinstance(day, str)
+        }
         month_first = any(map(is_dotted, texts)) and proven_order(texts) == "month_first"
         return "month_first" if month_first else None
+
+    def _time_cells(self) -> Iterator[Cell]:
+        """Only these may be dates: a job called 1.13.20 proves nothing."""
+        yield from (cell for key, cell in self.settings.items() if key not in ("name", "teams"))
+        # The sheet of holidays has the columns of `leave`.
+        for name, grid in (*self.tables.items(), ("leave", self.holidays)):
+            if grid and (top := header_index(grid, LAYOUTS[name])) is not None:
+                dated = {one.name for one in TABLES[name].columns if one.kind in (*TIMES, "dates")}
+                at = [index for index, key in enumerate(grid.rows[top][1]) if key_of(key) in dated]
+                for _, cells in grid.rows[top + 1 :]:
+                    yield from (cells[index] for index in at if index < len(cells))
 
     def set(self, title: Cell, value: Cell, place: Finding, findings: Findings) -> None:
         key = key_of(title)

@@ -32,6 +32,8 @@ class Tables:
     def rows(self, name: str, quantities: Sequence[str] | None = None) -> list[Row]:
         grid = self._source.tables.get(name)
         layout = replace(LAYOUTS[name], quantities=quantities, doubtful=self._new_columns(name))
+        if name == "teams" and layout.doubtful:  # format 1 let that sheet have any other columns
+            layout = replace(layout, lenient=True)
         if grid is not None:
             if name in BOUNDS:
                 count = len(grid.rows) - 1 - (header_index(grid, layout) or 0)

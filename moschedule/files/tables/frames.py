@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from decimal import Decimal
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -27,6 +28,7 @@ def grid_from(table: Any, place: Finding, known: Sequence[str]) -> Grid:
         message = "a table is a list of rows, or the name of a CSV file"
         raise InputError(replace(place, message=message))
 
+    @cache
     def column_of(key: Any) -> Any:
         return key_of(key) if key_of(key) in known else key
 

@@ -50,11 +50,13 @@ def workbook_bytes(sheets: Mapping[str, Sheet]) -> bytes:
             longest = max(len(as_text(cell)) if isinstance(cell, str) else 10 for cell in column)
             page.column_dimensions[get_column_letter(index)].width = min(max(longest, 10) + 3, 90)
         for number, cell in enumerate(_cells(page, sheet.preface)):
-            if not number:
+            if cell and not number:
                 cell.font = bold
             page.append([cell])
         header = _cells(page, sheet.header)
         for cell, name in zip(header, sheet.header, strict=True):
+            if cell is None:
+                continue
             cell.font, cell.fill = bold, PatternFill("solid", fgColor="DDE8F3")
             if name in sheet.notes:
                 cell.comment = Comment(sheet.notes[name], "moschedule", height=120, width=320)
@@ -69,19 +71,25 @@ def workbook_bytes(sheets: Mapping[str, Sheet]) -> bytes:
 def _cells(page: Any, values: Iterable[Cell]) -> list[Any]:
     from openpyxl.cell import WriteOnlyCell
 
-    cells = []
+    cells: list[Any] = []
     for value in values:
+        if (
+            value is None or value == "" or type(value) is int
+        ):  # most cells; far quicker as they are
+            cells.append(None if value == "" else value)
+            continue
         if isinstance(value, str) and len(value) > _LONGEST_CELL:
             raise InputError(
                 f"'{value[:30]}...' is too long for a workbook's cell; write CSV files"
             )
-        cell = WriteOnlyCell(page, None if value == "" else getattr(value, "value", value))
+        cell = WriteOnlyCell(page, getattr(value, "value", value))
         if isinstance(value, Formatted):
             cell.number_format = value.format
         elif isinstance(cell.value, str):
             cell.value = _LIKE_AN_ESCAPE.sub("_x005F_", value)
             cell.data_type = "s"  # or =1+1 would be a live formula
-            cell.quotePrefix = value.startswith(("=", "+", "-", "@", "0"))  # also once edited
+            if value.startswith(("=", "+", "-", "@", "0")):
+                cell.quotePrefix = True  # so that it stays text once edited
         elif isinstance(value, float) and math.isfinite(value) and float(f"{value:.16g}") != value:
             cell.value = repr(float(value))  # openpyxl would drop the last digit
             cell.data_type = "n"
