@@ -1,9 +1,9 @@
 """Replaces several files as one step, which a kill at any point leaves whole or undone.
 
-The journal names the files, and gains a second line once all are in place. Until then, each file's
-state shows in hidden neighbours: `new` is still to arrive, `old` was moved aside, and `none` says
-that there was nothing to move. Undoing goes by those alone, so a journal that came in the mail
-cannot touch a file elsewhere.
+The journal names the files, and gains a second line when they begin to arrive. The change is done
+once the last has arrived. Each file's state shows in hidden neighbours: `new` is still to arrive,
+`old` was moved aside, and `none` says that there was nothing to move. Undoing goes by those alone,
+so a journal that came in the mail cannot touch a file elsewhere.
 """
 
 import hashlib
@@ -16,7 +16,7 @@ from contextlib import contextmanager, suppress
 from io import FileIO
 from pathlib import Path
 
-_DONE = b"done"
+_ARRIVING = b"arriving"
 
 
 class Journal:
@@ -39,9 +39,9 @@ class Journal:
                         target.rename(self._aside(target, "old"))
                     elif target in arriving:
                         self._aside(target, "none").touch()
+            _write(self._file, _ARRIVING)
             for target in arriving:
                 self._aside(target, "new").replace(target)
-            _write(self._file, _DONE)
         finally:  # also on Ctrl-C, a full disk, or where another program holds a file open
             self.settle()
 
@@ -53,24 +53,26 @@ class Journal:
             targets = [self._target(name) for name in json.loads(line)]
         except (ValueError, TypeError, RecursionError):  # cut short, so nothing was touched yet
             targets = []
-        if end != _DONE:
+        if end != _ARRIVING or any(self._has(target, "new") for target in targets):
+            self._file.truncate(len(line))  # or, once the new files are gone, it would seem done
             self._undo(targets)
         for target in targets:
             for state in ("old", "none", "new"):
-                if os.path.lexists(leftover := self._aside(target, state)):
-                    leftover.unlink()
+                if self._has(target, state):
+                    self._aside(target, state).unlink()
         self._file.truncate(0)
 
     def _undo(self, targets: list[Path]) -> None:
-        def has(target: Path, state: str) -> bool:
-            return os.path.lexists(self._aside(target, state))
-
         for target in reversed(targets):
-            if (has(target, "old") or has(target, "none")) and not has(target, "new"):
+            made_way = self._has(target, "old") or self._has(target, "none")
+            if made_way and not self._has(target, "new"):
                 target.unlink(missing_ok=True)
         for target in targets:
-            if has(target, "old"):
+            if self._has(target, "old"):
                 self._aside(target, "old").replace(target)
+
+    def _has(self, target: Path, state: str) -> bool:
+        return os.path.lexists(self._aside(target, state))
 
     def _target(self, name: str) -> Path:
         """Behind any symbolic link, which so stays a link."""
