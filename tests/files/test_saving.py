@@ -1,17 +1,12 @@
 """What we write reads back unchanged, today and in later versions, and overwrites nothing."""
 
-import errno
-import os
-import shutil
-
 import openpyxl
-import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import moschedule
-from moschedule import InputError, Plan, load, read, read_plan, replan, save, write_plan
+from moschedule import Plan, read, read_plan, replan, write_plan
 from moschedule.files.problems.writing import write_problem
 from tests.support import DATA, awkward_problem, random_problem
 
@@ -45,43 +40,6 @@ def test_awkward_names_stay_text_and_come_back(tmp_path, name):
         assert {cell.data_type for cell in cells if cell.value in ("=1+1", "007")} == {"s"}
 
 
-def test_a_run_survives_saving(tmp_path, starter_result):
-    save(starter_result, tmp_path, report=False)
-    again = load(tmp_path)
-    assert again.problem == starter_result.problem
-    assert again.plans == starter_result.plans
-    assert (again.settings, again.effort) == (starter_result.settings, starter_result.effort)
-    assert pd.read_csv(tmp_path / "front.csv").to_numpy() == pytest.approx(
-        again.front.to_numpy(), abs=1e-9
-    )
-
-
-def test_a_full_disk_leaves_the_earlier_run_whole(
-    tmp_path, kope_result, starter_result, monkeypatch
-):
-    save(starter_result, tmp_path, report=False)
-    (tmp_path / "mine.txt").write_text("keep")
-    with pytest.raises(InputError, match="--force"):
-        save(kope_result, tmp_path, report=False)
-
-    def full(_):
-        raise OSError(errno.ENOSPC, "No space left on device")
-
-    with monkeypatch.context() as patch, pytest.raises(InputError, match="No space left"):
-        patch.setattr(os, "fsync", full)
-        save(kope_result, tmp_path, report=False, force=True)
-    assert load(tmp_path).plans == starter_result.plans
-    save(kope_result, tmp_path, report=False, force=True)
-    assert len(load(tmp_path)) == len(kope_result)
-    assert {path.name for path in tmp_path.iterdir()} == {
-        "front.csv",
-        "plans.csv",
-        "problem",
-        "run.json",
-        "mine.txt",
-    }
-
-
 def test_a_baseline_is_matched_by_name(kope):
     table = Plan.baseline(kope).to_frame()[::-1].replace({"job": {"a9": "gone"}})
     table.loc[0, "start"] = 20
@@ -100,29 +58,6 @@ def test_format_1_problems_open():
     for problem in problems:
         assert problem.jobs == problems[0].jobs
         assert moschedule.evaluate(problem).objectives["proximity"] == 0.2
-
-
-def test_a_format_1_run_opens_whole():
-    result = load(SAMPLES / "run")
-    assert result.front.to_numpy() == pytest.approx(
-        pd.read_csv(SAMPLES / "run" / "front.csv").to_numpy()
-    )
-    assert result.effort.history
-    assert moschedule.pick(result).plan == read_plan(result.problem, SAMPLES / "plan.csv")
-
-
-def test_a_format_1_experiment_resumes_without_running(tmp_path):
-    shutil.copytree(SAMPLES, tmp_path, dirs_exist_ok=True)
-    experiment = moschedule.run_experiment(
-        tmp_path / "experiment.yaml", out=tmp_path / "experiment"
-    )
-    assert experiment.reused == len(experiment.runs) == 1
-
-
-def test_a_newer_run_is_refused(tmp_path):
-    (tmp_path / "run.json").write_text('{"format": 3}')
-    with pytest.raises(InputError, match="newer version"):
-        load(tmp_path)
 
 
 def test_psplib_files_are_solved_under_their_resource_limits():

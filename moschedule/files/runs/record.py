@@ -122,6 +122,7 @@ def _effort(record: Mapping[str, Any]) -> Effort:
         int(spent["moves"]),
         str(record["stopped"]),
         history,
+        bool(spent.get("improving")),
     )
 
 

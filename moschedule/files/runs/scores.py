@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
+from io import BytesIO
 from pathlib import Path
 
 import pandas as pd
@@ -13,6 +14,7 @@ from moschedule.model.errors import Finding, InputError, listed
 from moschedule.model.evaluation import Evaluation
 from moschedule.model.objectives import OBJECTIVES
 from moschedule.model.plan import Plan
+from moschedule.model.wording import counted
 
 Scores = Mapping[str, float]
 
@@ -34,8 +36,9 @@ def rescored(
     values, changed = [], 0
     for plan, before in zip(plans, stored, strict=True):
         slow = {name: value for name, value in before.items() if _is_kept(name)}
-        now = Evaluation(plan, own_values=slow).objectives
-        if differ(before, now) or _over_a_limit(plan, now):
+        evaluation = Evaluation(plan, own_values=slow)
+        now = evaluation.objectives
+        if differ(before, now) or (record.format < FORMAT and not _is_allowed(evaluation)):
             changed += 1
             own = {name: value for name, value in before.items() if name not in OBJECTIVES}
             now = Evaluation(plan, own_values=own).objectives
@@ -56,17 +59,20 @@ def _is_kept(name: str) -> bool:
     return name not in OBJECTIVES or OBJECTIVES[name].on_request
 
 
-def _over_a_limit(plan: Plan, values: Scores) -> bool:
-    """Format 1 kept no values of an objective that was only limited."""
-    return any(values[name] > limit + EPSILON for name, limit in plan.problem.limits.items())
+def _is_allowed(evaluation: Evaluation) -> bool:
+    """Format 1 had other rules, and kept no values of an objective that was only limited."""
+    limits, values = evaluation.plan.problem.limits, evaluation.objectives
+    return all(values[name] <= limits[name] + EPSILON for name in limits) and evaluation.valid
 
 
 def _front(folder: Path) -> Sequence[Scores]:
     """Format 1 has its values only in front.csv, which a spreadsheet may have saved again."""
-    for style in ({}, {"sep": ";", "decimal": ","}):
-        with suppress(OSError, ValueError, KeyError):
-            front = pd.read_csv(folder / "front.csv", index_col=False, **style).sort_values("plan")
-            return list(front.filter(list(OBJECTIVES)).astype(float).to_dict("records"))
+    with suppress(OSError, ValueError, KeyError):
+        data = (folder / "front.csv").read_bytes()
+        if b";" in data:
+            data = data.replace(b",", b".").replace(b";", b",")
+        front = pd.read_csv(BytesIO(data)).sort_values("plan")
+        return list(front.filter(list(OBJECTIVES)).astype(float).to_dict("records"))
     return []
 
 
@@ -77,6 +83,7 @@ def _advice(record: Record, plans: Sequence[Plan], changed: int) -> str:
         else "its files were edited, or an earlier version read or scored them otherwise"
     )
     return (
-        f"This run should be solved again: {cause}. The scores of {changed} of its {len(plans)} "
-        "plans have changed. Those shown here are right, but better plans may exist"
+        f"This run should be solved again: {cause}, which affects "
+        f"{counted(changed, 'plan')} of {len(plans)}. The scores shown here are right, but better "
+        "plans may exist"
     )
