@@ -107,6 +107,8 @@ def names_code(key: str, cell: Any) -> bool:
 def _typed(key: str, cell: Any, kind: Any) -> Any:
     if names_code(key, cell):
         raise ValueError("this file never runs code; name it in an experiment, or use Python")
+    if key == "constraints":
+        raise ValueError("these are functions, so they can be given only in Python")
     if key == "limits":
         return parse_limits(cell)
     if key == "objectives":

@@ -1,9 +1,6 @@
 import json
-import os
-import signal
-import subprocess
-import sys
-import time
+import shutil
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -13,36 +10,9 @@ import yaml
 import moschedule
 from moschedule import InputError, run_experiment
 from moschedule.experiment.grid import read_grid
-from moschedule.experiment.statistics import comparisons_of, holm, summary_of
-from tests.support import PROBLEMS, ROOT
-
-
-def configure(folder, **changes):
-    config = {
-        "problems": [str(PROBLEMS / "kope")],
-        "seeds": 2,
-        "generations": 2,
-        "moves": 1000,
-        "max_plans": 30,
-    }
-    (folder / "grid.yaml").write_text(yaml.safe_dump(config | changes, sort_keys=False))
-    return folder / "grid.yaml"
-
-
-def fronts(folder):
-    return {path.relative_to(folder): path.read_bytes() for path in folder.rglob("plans.csv")}
-
-
-def finished(folder):
-    return {path: path.stat().st_mtime_ns for path in folder.glob("runs/*/*/*/*/outcome.json")}
-
-
-def wait_until(condition):
-    for _ in range(2400):
-        if condition():
-            return
-        time.sleep(0.05)
-    pytest.fail("it never happened")
+from moschedule.experiment.outcomes import stored
+from tests.experiment.grids import configure
+from tests.support import DATA, PROBLEMS, ROOT
 
 
 def test_only_what_is_missing_or_changed_runs_again(tmp_path):
@@ -67,7 +37,7 @@ def test_tables_hold_only_what_was_measured(tmp_path):
     scenarios = {"x": {"proximity": "deviation", "buffers": 5}}
     config = configure(tmp_path, seeds=1, variants=variants, scenarios=scenarios)
     run_experiment(config, out=tmp_path / "out", workers=1)
-    mark = next(iter(finished(tmp_path / "out")))
+    mark = next((tmp_path / "out").rglob("outcome.json"))
     mark.write_text(mark.read_text().replace(moschedule.__version__, "0.0.1"))
     experiment = run_experiment(config, out=tmp_path / "out", workers=1)
     assert "cheapest_cost" not in experiment.scenarios
@@ -76,27 +46,6 @@ def test_tables_hold_only_what_was_measured(tmp_path):
     assert last.to_dict() == pytest.approx(final[["ab", "ba"]].to_dict(), abs=1e-4)
     warnings = "\n".join(map(str, experiment.warnings))
     assert all(text in warnings for text in ("0.0.1", "an objective: a", "buffers: has no effect"))
-
-
-def test_scenarios_change_the_problem(tmp_path):
-    changes = {
-        "supply_scale": {"floor slabs": 2},
-        "buffers": 7,
-        "extra_teams": 1,
-        "proximity": "mix",
-        "tolerance": "5%",
-    }
-    config = configure(
-        tmp_path, problems=[str(PROBLEMS / "starter.yaml")], scenarios={"x": changes}
-    )
-    problem = read_grid(config).runs[0].case.problem
-    assert [(part.supply, part.buffer) for part in problem.parts] == [(100, 7), (120, 7), (4, 7)]
-    assert (problem.supply[0].supply, problem.teams[-1], problem.proximity, problem.tolerance) == (
-        60,
-        "extra 1",
-        "mix",
-        0.05,
-    )
 
 
 def test_the_whole_file_is_checked_before_anything_runs(tmp_path):
@@ -156,59 +105,6 @@ def test_a_folder_of_the_users_is_not_taken_over(tmp_path):
         run_experiment(configure(tmp_path), out=tmp_path)
 
 
-@pytest.fixture(scope="module")
-def longer_grid(tmp_path_factory):
-    """A configuration, and the plans that it gives in one process."""
-    folder = tmp_path_factory.mktemp("grid")
-    config = configure(folder, seeds=8, generations=6)
-    run_experiment(config, out=folder / "out", workers=1)
-    return config, fronts(folder / "out")
-
-
-def command(*arguments):
-    return subprocess.Popen(
-        [sys.executable, "-m", "moschedule", *map(str, arguments)], stdout=subprocess.DEVNULL
-    )
-
-
-def test_a_killed_experiment_resumes(longer_grid, tmp_path):
-    config, expected = longer_grid
-    with command("experiment", config, "--out", tmp_path, "--workers", 2) as process:
-        wait_until(lambda: finished(tmp_path))
-        process.kill()
-    before = finished(tmp_path)
-    assert run_experiment(config, out=tmp_path, workers=2).reused == len(before) < 8
-    assert before.items() <= finished(tmp_path).items()
-    assert {
-        path: data for path, data in fronts(tmp_path).items() if ".writing" not in str(path)
-    } == expected
-
-
-def test_a_cluster_that_loses_a_worker_gives_the_local_fronts(longer_grid, tmp_path):
-    distributed = pytest.importorskip("distributed")
-    config, expected = longer_grid
-    loopback_only = {
-        "host": "127.0.0.1",
-        "dashboard_address": None,
-        "scheduler_kwargs": {"dashboard": False, "dashboard_address": "127.0.0.1:0"},
-    }
-    with (
-        distributed.LocalCluster(
-            n_workers=2, processes=True, threads_per_worker=1, **loopback_only
-        ) as cluster,
-        distributed.Client(cluster) as client,
-    ):
-        processes = client.run(os.getpid)
-        with command(
-            "experiment", config, "--out", tmp_path, "--scheduler", cluster.scheduler_address
-        ) as process:
-            wait_until(lambda: finished(tmp_path))
-            busy = next(worker for worker, tasks in client.processing().items() if tasks)
-            os.kill(processes[busy], signal.SIGKILL)
-    assert process.returncode == 0
-    assert fronts(tmp_path) == expected
-
-
 @pytest.mark.parametrize("name", ["algorithms", "ablation", "kope-what-if"])
 def test_the_shipped_experiments_at_small_effort(tmp_path, name):
     shipped = ROOT / "configs" / f"{name}.yaml"
@@ -247,27 +143,58 @@ def test_the_shipped_solve_configuration_is_overridden_by_flags(run, tmp_path):
     assert (settings["seconds"], settings["generations"]) == (None, 1)
 
 
-def scores(**samples):
-    rows = [
-        ("p", "s", variant, value, 1 - value, "done", 1)
-        for variant, values in samples.items()
-        for value in values
-    ]
-    return pd.DataFrame(
-        rows,
-        columns=["problem", "scenario", "variant", "hypervolume", "igd_plus", "status", "seconds"],
-    )
+def test_format_1_runs_are_reused_and_read_by_name(tmp_path):
+    shutil.copytree(DATA / "format-1", tmp_path, dirs_exist_ok=True)
+    config, out = tmp_path / "experiment.yaml", tmp_path / "experiment"
+    mark = next(out.rglob("outcome.json"))
+    record = json.loads(mark.read_text())
+    record["objectives"].reverse()
+    mark.write_text(json.dumps(record | {"values": [row[::-1] for row in record["values"]]}))
+    done = run_experiment(config, out=out)
+    assert done.reused == len(done.runs) == 1
+    assert done.scenarios[["cheapest_cost", "cheapest_makespan"]].to_numpy().tolist() == [[3, 60]]
+    assert json.loads((out / "experiment.json").read_text()) == {"experiment_format": 2}
+
+    # Another variant's objectives are worked out for the old run too.
+    newer = "variants:\n  new: {objectives: [total_shortage, expected_shortage]}"
+    config.write_text(config.read_text().replace("variants:", newer))
+    outcome = stored(out, read_grid(config).runs[1])
+    assert (outcome.front(["total_shortage"]) > 0).ravel().tolist() == [False, False, True]
+    assert outcome.front(["expected_shortage"]).shape == (3, 1)
 
 
-def test_statistics_by_hand():
-    assert holm(np.array([0.04, 0.01, 0.03])).tolist() == pytest.approx([0.06, 0.03, 0.06])
-    runs = scores(a=[5, 6, 7, 8, 9], b=[0, 1, 2, 3, 4])
-    assert summary_of(runs)[["hypervolume_median", "hypervolume_iqr"]].to_numpy().tolist() == [
-        [7, 2],
-        [2, 2],
+@pytest.mark.parametrize(
+    ("change", "reused"),
+    [
+        ({"label": "Oak"}, True),
+        ({"duration": 14}, False),
+        ({"needs_team": False}, False),  # which format 1 could not write, so its hash would miss it
+    ],
+)
+def test_a_format_1_run_is_reused_only_for_the_same_problem(change, reused):
+    run = read_grid(DATA / "format-1" / "experiment.yaml").runs[0]
+    first, *others = run.case.problem.jobs
+    problem = replace(run.case.problem, jobs=(replace(first, **change), *others))
+    run = replace(run, case=replace(run.case, problem=problem))
+    assert bool(stored(DATA / "format-1" / "experiment", run)) == reused
+
+
+def test_only_the_format_1_runs_that_the_corrected_freeze_changes_are_done_again(tmp_path):
+    folder = shutil.copytree(DATA / "format-1" / "frozen", tmp_path / "frozen")
+    done = run_experiment(folder / "experiment.yaml", out=folder / "experiment", workers=1)
+    formats = [
+        json.loads((done.folder / folder / "outcome.json").read_text())["format"]
+        for folder in done.runs["folder"]
     ]
-    tests = comparisons_of(runs)
-    assert tests[["effect", "verdict"]].to_numpy().tolist() == [[1, "a is better"]] * 2
-    assert tests["p"][0] == pytest.approx(2 / 252)
-    assert comparisons_of(scores(a=[4, 5, 6], b=[1, 2, 3]))["verdict"][0] == "too few seeds to tell"
-    assert comparisons_of(scores(a=[1] * 6, b=[1] * 6))["verdict"][0] == "no clear difference"
+    assert (done.reused, formats) == (3, [2, 1, 1, 1])
+    assert done.scenarios["cheapest_cost"][0] != 0  # the baseline no longer passes for balanced
+
+
+@pytest.mark.parametrize("key", ["algorithm", "crossover"])
+def test_a_solve_configuration_never_runs_code(run, tmp_path, key):
+    (tmp_path / "mine.py").write_text("open('ran', 'w')")
+    (tmp_path / "solve.yaml").write_text(f"{key}: mine:Thing")
+    status, _, err = run("solve", PROBLEMS / "chains.yaml", "--config", "solve.yaml")
+    assert (status, (tmp_path / "ran").exists()) == (2, False)
+    assert "line 1" in err
+    assert "never runs code" in err

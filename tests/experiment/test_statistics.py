@@ -1,0 +1,55 @@
+import numpy as np
+import pandas as pd
+import pytest
+from scipy.stats import PermutationMethod, hypergeom, mannwhitneyu
+
+from moschedule.experiment.statistics import comparisons_of, holm, p_value, summary_of
+
+
+def scores(**samples):
+    rows = [
+        ("p", "s", variant, value, 1 - value, "done", 1)
+        for variant, values in samples.items()
+        for value in values
+    ]
+    return pd.DataFrame(
+        rows,
+        columns=["problem", "scenario", "variant", "hypervolume", "igd_plus", "status", "seconds"],
+    )
+
+
+def test_statistics_by_hand():
+    assert holm(np.array([0.04, 0.01, 0.03])).tolist() == pytest.approx([0.06, 0.03, 0.06])
+    runs = scores(a=[5, 6, 7, 8, 9], b=[0, 1, 2, 3, 4])
+    assert summary_of(runs)[["hypervolume_median", "hypervolume_iqr"]].to_numpy().tolist() == [
+        [7, 2],
+        [2, 2],
+    ]
+    tests = comparisons_of(runs)
+    assert tests[["effect", "verdict"]].to_numpy().tolist() == [[1, "a is better"]] * 2
+    assert tests["p"][0] == pytest.approx(2 / 252)
+    assert comparisons_of(scores(a=[4, 5, 6], b=[1, 2, 3]))["verdict"][0] == "too few seeds to tell"
+    assert comparisons_of(scores(a=[1] * 6, b=[1] * 6))["verdict"][0] == "no clear difference"
+
+
+@pytest.mark.parametrize("runs", [10, 50, 51])
+def test_a_few_worse_runs_among_many_ties_prove_nothing(runs):
+    tests = comparisons_of(scores(a=[1] * runs, b=[1 - 1e-13] * (runs - 4) + [0.9] * 4))
+    exact = 2 * hypergeom.pmf(4, 2 * runs, 4, runs)  # 0.087 for ten runs each
+    assert tests["p"].tolist() == pytest.approx([exact] * 2, abs=1e-9 if runs <= 50 else 0.02)
+    assert set(tests["verdict"]) == {"no clear difference"}
+
+
+def test_one_more_worse_run_is_enough():
+    tests = comparisons_of(scores(a=[1] * 5 + [0.9] * 5, b=[1] * 10))
+    assert set(tests["verdict"]) == {"b is better"}
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_p_equals_that_of_listing_every_permutation(seed):
+    rng = np.random.default_rng(seed)
+    first, second = rng.integers(4, size=4), rng.integers(1, 5, size=6)
+    listing = PermutationMethod(n_resamples=np.inf)
+    assert p_value(first, second) == pytest.approx(
+        mannwhitneyu(first, second, method=listing).pvalue
+    )
