@@ -14,12 +14,12 @@ from moschedule.report.page_data import page_data
 from moschedule.report.templating import render
 
 
-def report_html(result: Result) -> str:
-    """The interactive report, as one page that works offline."""
+def report_html(result: Result, folder: str | os.PathLike[str] = "RUN") -> str:
+    """The interactive report, as one page that works offline. Its commands name `folder`."""
     problem = result.problem
     return render(
         "run.html",
-        page_data(result),
+        page_data(result) | {"folder": str(folder).encode(errors="replace").decode()},
         result=result,
         problem=problem,
         choices=short_list(result),
@@ -37,4 +37,4 @@ def save(
     result: Result, folder: str | os.PathLike[str], *, report: bool = True, force: bool = False
 ) -> None:
     """Write a run folder that `load` reads back. A finished run is replaced only with `force`."""
-    write_run(result, Path(folder), report_html(result) if report else None, force)
+    write_run(result, Path(folder), report_html(result, folder) if report else None, force)

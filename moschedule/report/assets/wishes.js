@@ -23,13 +23,13 @@ function typedAt(name, share) {
 
 /** The command that exports the selected plan: by number once the user has clicked another. */
 function commandFor(state, choice) {
-  if (state.plan !== (choice.order[0] ?? choice.nearest)) return `moschedule pick RUN --plan ${state.plan + 1}`;
+  if (state.plan !== (choice.order[0] ?? choice.nearest)) return `moschedule pick ${data.folder} --plan ${state.plan + 1}`;
   const percent = (name) => (data.objectives[name].share ? "%" : "");
   const flags = Object.entries(state.typed).map(([name, text]) => `--limit ${name}=${text}${percent(name)}`);
   const weights = Object.entries(state.weights).map((pair) => pair.join("="));
   if (state.rule === "compromise") flags.push(weights.length ? `--weights ${weights}` : "--compromise");
   else if (state.rule !== "suggested") flags.push(`--minimize ${state.rule}`);
-  return ["moschedule pick RUN", ...flags].join(" ");
+  return [`moschedule pick ${data.folder}`, ...flags].join(" ");
 }
 
 function verdictOn({ allowed, order, kind, nearest }, state) {
