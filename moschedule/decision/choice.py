@@ -13,6 +13,7 @@ from moschedule.decision.rules import Candidates
 from moschedule.decision.sentences import plan_sentence, values_sentence
 from moschedule.model.changes import changes_of
 from moschedule.model.errors import InputError, NoPlanError
+from moschedule.model.explanation import aims_of
 from moschedule.model.limits import numeric_limits
 from moschedule.model.objectives import OBJECTIVES, unknown_objective
 from moschedule.model.plan import Plan
@@ -31,7 +32,7 @@ class Choice:
     objectives: Mapping[str, float]  # all that were worked out, not only those of the search
     summary: str
     _grounds: str  # why it was chosen
-    _searched: tuple[str, ...]  # the search's objectives
+    _aims: tuple[str, ...]
 
     def __repr__(self) -> str:
         return f"Plan {self.number}: {self.summary}.\n{self.reason}"
@@ -39,12 +40,12 @@ class Choice:
     @cached_property
     def reason(self) -> str:
         """Why it was chosen, and why it ends later than the baseline if it does."""
-        return f"{self._grounds} {later_finish(self.plan, self._searched)}".strip()
+        return f"{self._grounds} {later_finish(self.plan, self._aims)}".strip()
 
     @property
     def changes(self) -> pd.DataFrame:
         """A row per job that moves or is new, with what the change costs and its reason."""
-        return changes_of(self.plan, self._searched)
+        return changes_of(self.plan, self._aims)
 
 
 def pick(
@@ -111,7 +112,7 @@ def _choice(result: Result, row: int, why: str) -> Choice:
     if len(result) == 1:
         why = "No other plan was found that is better on any count."
     summary = plan_sentence(result, row)
-    return Choice(row + 1, result.plans[row], result.values[row], summary, why, result.objectives)
+    return Choice(row + 1, result.plans[row], result.values[row], summary, why, aims_of(result))
 
 
 def _unmet(result: Result, limits: Mapping[str, float], row: int | None) -> NoPlanError:

@@ -17,6 +17,7 @@ from moschedule.model.changes import changes_of, with_labels
 from moschedule.model.errors import Finding, InputError
 from moschedule.model.evaluation import Evaluation, evaluate
 from moschedule.model.explanation import (
+    aims_of,
     evaluation_in,
     pieces,
     plan_notices,
@@ -92,7 +93,10 @@ def _sheets(plan: Plan, about: Sequence[str], result: Result | None) -> dict[str
     else:
         evaluation, names = Evaluation(plan), problem.objectives
         baseline = evaluate(problem) if problem.has_baseline else None
-    jobs, changes = with_labels(problem, plan.to_frame()), changes_of(plan, names)
+    jobs, changes = (
+        with_labels(problem, plan.to_frame()),
+        changes_of(plan, aims_of(result) if result else ()),
+    )
     for column in ("change", "reason") if len(changes) else ():
         jobs[column] = jobs["job"].map(changes.set_index("job")[column]).fillna("")
     shortage = shortage_by_part(evaluation)

@@ -1,12 +1,11 @@
 """A delivery serves its whole interval, so a plan can count on pieces before they arrive."""
 
 from collections import defaultdict
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from moschedule.model.demand import overlaps
+from moschedule.model.demand import overlaps_with
 from moschedule.model.evaluation import Evaluation
 
 _NOISE = 1e-6  # pieces
@@ -35,11 +34,10 @@ def early_uses(evaluation: Evaluation) -> list[EarlyUse]:
     if not lots:
         return []
 
-    steps = max(max(by_step) for by_step in lots.values())
-    stepwise = replace(problem, clock=replace(problem.clock, interval=1))
-    span, when, share = overlaps(replace(plan, problem=stepwise), steps)
+    cuts = np.unique([*edges, *(step for by_step in lots.values() for step in by_step)])
+    span, when, share = overlaps_with(plan, cuts)
     demand = {
-        part: np.bincount(when, share * usage.amounts[usage.row[span], part], steps)
+        part: np.bincount(when, share * usage.amounts[usage.row[span], part], len(cuts))
         for part in {part for part, _ in lots}
     }
     found = []
@@ -47,7 +45,8 @@ def early_uses(evaluation: Evaluation) -> list[EarlyUse]:
         for step in by_step:
             to_come = sum(pieces for later, pieces in by_step.items() if later >= step)
             there = balance.available[interval, part] - to_come
-            early = min(demand[part][edges[interval] : step].sum() - there, to_come)
+            before = slice(*cuts.searchsorted([edges[interval], step]))
+            early = min(demand[part][before].sum() - there, to_come)
             if early > _NOISE:
                 found.append(EarlyUse(step, part, float(early)))
     return sorted(found)

@@ -125,6 +125,12 @@ def fixed_job_notices(evaluation: Evaluation) -> list[str]:
     return lines
 
 
+def aims_of(result: Result) -> tuple[str, ...]:
+    """The names of all that a change may serve: the objectives, and the user's own constraints."""
+    constraints = str(result.settings.get("constraints") or "").split(", ")
+    return (*result.objectives, *filter(None, constraints))
+
+
 def evaluation_in(result: Result, plan: Plan) -> Evaluation:
     """Of one of the result's plans, with its stored values of the extra objectives."""
     values = next(row for one, row in zip(result.plans, result.values, strict=True) if one is plan)

@@ -8,7 +8,7 @@ from itertools import product
 import numpy as np
 import pytest
 
-from moschedule import NoPlanError, Plan, Problem, evaluate, preliminary_plan
+from moschedule import NoPlanError, Plan, Problem, Result, evaluate, pick, preliminary_plan
 from moschedule.model.clock import Clock
 from moschedule.model.problem import MEASURES
 from moschedule.model.reasons import later_finish, losses, reasons_of, supply
@@ -56,10 +56,14 @@ def reasons(problem, **places):
 def test_a_shortage_the_job_it_pushes_and_the_link_that_follows():
     jobs = job("a"), job("b", "B", label="Barn"), job("c", "B", 5), job("d", "A", 12)
     problem = site(*jobs, uses="ab", links=(Link("d", "c", lag=2),))
+    origin = (
+        "This goes back to the move of b (Barn), without which beam would run short by 10 in the "
+        "week of 2027-03-01."
+    )
     assert reasons(problem, b=5, c=10, d=17) == {
         "b": "Otherwise beam would run short by 10 in the week of 2027-03-01.",
-        "c": "It makes room for b (Barn) on team B.",
-        "d": "It follows c, which now ends on 2027-03-19, with a lag of 2 working days.",
+        "c": f"It makes room for b (Barn) on team B. {origin}",
+        "d": f"It follows c, which now ends on 2027-03-19, with a lag of 2 working days. {origin}",
     }
     assert later_finish(plan_of(problem, b=5, c=10, d=17)) == (
         "It ends 5 working days later than the baseline. The last job is d, and it moves because "
@@ -96,7 +100,8 @@ def test_an_expected_shortage_is_worked_out_where_that_is_cheap(monkeypatch):
 def test_an_earlier_finish_and_the_job_that_must_come_before():
     problem = site(job("a", start=5), job("b", "B", 10), links=(Link("b", "a"),))
     assert reasons(problem, a=2, b=7) == {
-        "a": "It comes before b, which now starts on 2027-03-10.",
+        "a": "It comes before b, which now starts on 2027-03-10. This goes back to the move of b, "
+        "without which the plan would finish 3 working days later.",
         "b": "Otherwise the plan would finish 3 working days later.",
     }
     assert later_finish(plan_of(problem, a=2)) == ""
@@ -108,6 +113,18 @@ def test_jobs_that_change_places_are_undone_together():
     assert reasons(problem, a=5, b=0) == {
         "a": f"It makes room for b on team A. {cause}",
         "b": f"It makes room for a on team A. {cause}",
+    }
+
+
+def test_a_longer_ring_and_a_chain_that_ends_at_a_rule():
+    jobs = job("a"), job("b", start=5), job("c", start=10), job("z", "B")
+    found = reasons(site(*jobs, uses="az"), a=5, b=10, c=0)
+    assert "Without this and 2 related changes, beam would run short" in found["c"]
+    late = site(replace(jobs[0], release=1), *jobs[1:])
+    assert reasons(late, a=1, b=6, c=11) == {
+        "a": "Its agreed start is before its release on 2027-03-02.",
+        "b": "It makes room for a on team A.",
+        "c": "It makes room for b on team A. This goes back to the move of a.",
     }
 
 
@@ -179,6 +196,9 @@ def test_new_jobs_and_objectives_that_cannot_be_worked_out():
     }
     plan = plan_of(problem, a=1, n=("B", 5))
     assert reasons_of(plan, ["cost", "idleTime"])[0].endswith("it may be there for idleTime.")
+    values = (evaluate(problem, plan).objectives,)
+    ruled = Result(problem, (plan,), values, settings={"constraints": "crane, gate"})
+    assert pick(ruled).changes["reason"][0].endswith("it may be there for crane, gate.")
     assert later_finish(plan).endswith("later than the baseline, which lacks the new job n.")
 
 

@@ -11,7 +11,7 @@ from moschedule.model.errors import listed
 from moschedule.model.plan import Plan
 from moschedule.model.reasons.losses import Loss, losses_of
 from moschedule.model.reasons.obstacles import Obstacle, obstacles_of
-from moschedule.model.wording import counted, lower_label
+from moschedule.model.wording import counted, job_title, lower_label
 
 Graph = Mapping[int, Iterable[int]]
 
@@ -26,7 +26,7 @@ class Reason:
 def reasons_of(plan: Plan, objectives: Sequence[str] = ()) -> dict[int, str]:
     """A sentence for each job that moves or is new, by its index.
 
-    `objectives` are those of the search, by default the problem's.
+    `objectives` are what the search served (see `aims_of`), by default the problem's objectives.
     """
     return {job: reason.sentence for job, reason in traced(plan, objectives).items()}
 
@@ -56,19 +56,20 @@ def traced(plan: Plan, objectives: Sequence[str] = ()) -> dict[int, Reason]:
     groups = [*free, *_rings(obstacles, blocks, [*reasons, *(job for [job] in free)])]
     wanted = [*dict.fromkeys([*(objectives or problem.objectives), *problem.limits])]
     losses = losses_of(plan, undone, groups, wanted) if groups else []
+    loss_of = {}
     for jobs, loss in zip(groups, losses, strict=True):
         cause = _loss_sentence(plan, loss, len(jobs))
         for job in jobs:
             sentence = f"{obstacles[job][0].sentence()} {cause}" if job in obstacles else cause
-            reasons[job] = Reason(sentence, job, loss.is_supply)
+            reasons[job], loss_of[job] = Reason(sentence, job, loss.is_supply), (loss, len(jobs))
 
     # A job that several others keep out names one whose change is needed, if there is one.
-    idle = {
-        job for jobs, loss in zip(groups, losses, strict=True) if not loss.clauses for job in jobs
-    }
+    idle = {job for job, (loss, _) in loss_of.items() if not loss.clauses}
     for roots in ([job for job in reasons if job not in idle], sorted(idle)):
         for other, job in _spread(blocks, roots, reasons):
-            reasons[job] = replace(reasons[other], sentence=blocks[other][job].sentence())
+            root = reasons[other].root
+            origin = _origin(plan, root, other, *loss_of.get(root, (None, 1)))
+            reasons[job] = replace(reasons[other], sentence=blocks[other][job].sentence() + origin)
     return reasons
 
 
@@ -103,8 +104,21 @@ def _spread(graph: Graph, starts: list[int], barred: Container[int]) -> Iterator
                 yield job, other
 
 
+def _origin(plan: Plan, root: int, named: int, loss: Loss | None, jobs: int) -> str:
+    """Where a chain ends, for the site manager who reads only one row."""
+    text = f" This goes back to the move of {job_title(plan.problem, root)}"
+    if loss and loss.clauses:
+        related = f" and {_related(jobs)}" if jobs > 1 else ""
+        return f"{text}{related}, without which {', and '.join(loss.clauses)}."
+    return "" if root == named else f"{text}."
+
+
+def _related(jobs: int) -> str:
+    return counted(jobs - 1, "related change")
+
+
 def _loss_sentence(plan: Plan, loss: Loss, jobs: int) -> str:
-    changes = "both changes" if jobs == 2 else f"the {counted(jobs, 'change')} that hang together"
+    changes = "both changes" if jobs == 2 else f"this and {_related(jobs)}"
     if loss.clauses:
         opening = "Otherwise" if jobs == 1 else f"Without {changes},"
         return f"{opening} {', and '.join(loss.clauses)}."
