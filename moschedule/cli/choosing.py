@@ -89,7 +89,8 @@ def report(run: RunPath) -> None:
     from moschedule.model.explanation import run_notices
 
     result = moschedule.load(run)
-    write_file(run / "report.html", moschedule.report.report_html(result).encode(), force=True)
+    page = moschedule.report.report_html(result, run)
+    write_file(run / "report.html", page.encode(), force=True)
     say_notes(run_notices(result))
     say(f"Report: {run / 'report.html'}")
 

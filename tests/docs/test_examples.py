@@ -25,20 +25,38 @@ def test_the_python_examples(run):
     assert len(names["plans"]) >= len({tuple(row) for row in names["outcome"].F}) > 1
 
 
+def bring_up_to_date(path):
+    """The step of the guide that the planner does by hand."""
+    book = openpyxl.load_workbook(path)
+
+    def put(sheet, name, column, value):
+        header = [cell.value for cell in book[sheet][1]]
+        [row] = [row for row in book[sheet] if row[0].value == name]
+        row[header.index(column)].value = value
+
+    put("jobs", "Elm House", "duration", 40)
+    new = {"job": "Library", "type": "hall", "duration": 10}
+    book["jobs"].append([new.get(cell.value) for cell in book["jobs"][1]])
+    book["leave"].append(["North", date(2027, 3, 8), date(2027, 3, 12)])
+    put("parts", "wall panels", "stock", 10)
+    put("parts", "stairs", "stock", 1)
+    put("settings", "stock_date", "value", date(2027, 1, 25))
+    book.save(path)
+
+
 def test_the_weekly_guide(run):
     outputs = []
     for line in "".join(blocks("guide.md", "sh")).splitlines():
-        if line.startswith("#"):  # the step that the planner does by hand
-            book = openpyxl.load_workbook("site.xlsx")
-            [row] = [row for row in book["jobs"] if row[0].value == "Elm House"]
-            row[2].value = 40
-            book["jobs"].append(["Library", "hall", 10])
-            book.save("site.xlsx")
-        else:
-            outputs.append(run(*shlex.split(line)[1:]))
-    assert [status for status, _, _ in outputs] == [0, 0, 0, 0, 1, 0, 0, 0]
-    assert "Library" in outputs[4][1]
-    assert re.search("after: Garages starts at .*, before Elm House ends", outputs[4][1])
+        if line.startswith("moschedule check site.xlsx --baseline"):
+            bring_up_to_date("site.xlsx")
+        outputs.append(run(*shlex.split(line)[1:]))
+    assert [status for status, _, _ in outputs] == [0, 0, 0, 0, 0, 0, 1, 0, 0, 0]
+    assert [outputs[step][2] for step in (1, 4, 5)] == ["", "", ""]  # no warning
+    assert "would run short" in outputs[3][1]
+    assert "optimal" in outputs[4][1]
+    slipped = outputs[6][1]
+    assert all(words in slipped for words in ("Library", "interval 4: 10 wall panels, 1 stairs"))
+    assert re.search("after: Garages starts .* Elm House ends", slipped)
     old, new = (pd.read_excel(name, index_col="job") for name in ("agreed.xlsx", "agreed-2.xlsx"))
     begun = old.index[old["start"].dt.date < date(2027, 1, 25)]
     assert "Elm House" in begun
