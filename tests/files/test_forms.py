@@ -43,6 +43,7 @@ FORMS = {
     },
     "windows lines": JOBS.replace("\n", "\r\n"),
     "old mac lines": JOBS.replace("\n", "\r"),
+    "code fence": f"```csv\n{JOBS}```\n",
     "tabs": JOBS.replace(",", "\t"),
     "sep line": "sep=|\n" + JOBS.replace(",", "|"),
     "decimal comma": JOBS.replace(",", ";").replace("0.5", "0,5").replace("1400", "1.400"),

@@ -142,6 +142,11 @@ def test_the_freeze_holds_what_began_before_its_day(given, freeze, frozen):
         ({"teams": [{"team": "A", "speed": 0}]}, "teams, row 1, column speed: must be above 0"),
         ({"jobs": [job("a", team="A")]}, "column team: unknown team 'A'; the problem has no teams"),
         ({"jobs": [job("a", calendar="x")]}, "row 1, column calendar: unknown calendar 'x'"),
+        ({"teams": [{"team": "A", "speed": 0.8}, {"team": "Total", "speed": 0.8}]}, "is the sum"),
+        (
+            {"parts": PART, "deliveries": [{"part": "p", "date": 9e6, "pieces": 1}]},
+            "deliveries: too large",
+        ),
         ({"default_calendar": "x"}, "setting 'default_calendar': unknown calendar 'x'"),
         ({"calendars": [{"calendar": "c", "workdays": "Sat"}]}, "Saturday.*'default_calendar'"),
         (

@@ -20,10 +20,8 @@ from moschedule.model.tables.schema import TABLES
 def build_problem(source: Source, findings: Findings, baseline_follows: bool = False) -> Problem:
     """With `baseline_follows`, a pinned job may still get its start from a plan."""
     date_order = source.date_order()
-    tables, settings = (
-        Tables(source, findings, date_order),
-        settings_row(source, findings, date_order),
-    )
+    tables = Tables(source, findings, date_order)
+    settings = settings_row(source, findings, date_order)
     cells, job_rows, part_rows = tables.cells, tables.rows("jobs"), tables.rows("parts")
     if not job_rows and "jobs" not in tables.unreadable:
         findings.error(
@@ -43,7 +41,7 @@ def build_problem(source: Source, findings: Findings, baseline_follows: bool = F
     for kind, names in (("job", named_jobs), ("part", named_parts)):
         if f"{kind}s" not in tables.unreadable:
             cells.names[kind] = names
-    materials = _read_materials(source, tables, named_parts)
+    materials = _read_materials(source, tables, named_parts, findings)
     types = [stage.type for stage in materials["stages"]] + [one.module for one in materials["bom"]]
 
     linked = links.read_after(named_jobs, cells.times) + tables.read("links", links.read_links)
@@ -62,7 +60,6 @@ def build_problem(source: Source, findings: Findings, baseline_follows: bool = F
     problem = Problem(
         jobs=all_jobs, links=all_links, sources=tuple(source.files), **own, **site, **materials
     )
-    supply.refuse_unsupplied(problem, named_parts)
     cells.times.close()
     findings.raise_errors()
 
@@ -100,22 +97,28 @@ def _read_site(
     }
 
 
-def _read_materials(source: Source, tables: Tables, parts: dict[str, Row]) -> dict[str, Any]:
+def _read_materials(
+    source: Source, tables: Tables, parts: dict[str, Row], findings: Findings
+) -> dict[str, Any]:
     """The parts, how they come in, and what uses them."""
     cells, bom = tables.cells, source.tables.get("bom")
     for name in parts.keys() & TABLES["bom"].notes if bom and len(bom.rows) > 1 else ():
         message = f"a part cannot be called '{name}', as bom has a column of that name"
         parts[name].error("part", message)
-        parts[name].findings.raise_errors()
+        findings.raise_errors()
+    faults = len(findings.errors)
     own = records.read_records("parts", parts.values(), cells)
-    sound = [part.name for part in own]
-    changes = supply.read_supply(tables.readable("supply", tables.rows("supply")), cells, sound)
+    changes = supply.read_supply(
+        tables.readable("supply", tables.rows("supply")), cells, list(parts)
+    )
     deliveries = tables.read("deliveries", supply.read_deliveries)
+    if len(findings.errors) == faults:  # or a faulty delivery would be reported twice
+        supply.refuse_unsupplied(own, changes, deliveries, parts)
     quantities = list(parts) if "part" in cells.names else None
     return {
         "parts": own,
         "supply": changes,
-        "deliveries": tuple(one for one in deliveries if one.part in sound),
+        "deliveries": deliveries,
         "stages": records.read_stages(tables.rows("stages"), cells),
         "modules": records.read_records("modules", tables.rows("modules"), cells),
         "bom": records.read_bom(tables.rows("bom", quantities), cells),

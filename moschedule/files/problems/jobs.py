@@ -4,6 +4,7 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 
 from moschedule.files.problems.cells import CellReader
+from moschedule.files.problems.records import refuse_total_row
 from moschedule.files.tables.grid import as_text
 from moschedule.files.tables.rows import Row
 from moschedule.files.times import TimeReader, tidy
@@ -17,7 +18,6 @@ _JOBS = TABLES["jobs"]
 # These decide how the other columns are read.
 _FIRST = ("duration", "chain", "needs_team", "start")
 _REST = tuple(column for column in _JOBS.stored if column.name not in _FIRST)
-_TOTALS = ("total", "totals", "grand total", "sum", "summe", "gesamt", "итого", "всего")
 
 
 def takes_duration_from_end(row: Row) -> bool:
@@ -46,7 +46,7 @@ def read_jobs(
         if job.due_from is not None and job.due_to is not None and job.due_from > job.due_to:
             row.error("due_from", "is after due_to")
         jobs.append(job)
-    _refuse_total_row(jobs, rows)
+    refuse_total_row({job.name: job.duration for job in jobs}, rows, "job")
     return tuple(jobs)
 
 
@@ -115,10 +115,3 @@ def _duration(row: Row, times: TimeReader, chain: tuple[str, ...]) -> float:
         row = replace(row, cells={"duration": len(chain)})
     work = times.work(row, "duration")
     return 1 if work is None else work
-
-
-def _refuse_total_row(jobs: Sequence[Job], rows: Mapping[str, Row]) -> None:
-    work = sum(job.duration for job in jobs)
-    for job in jobs:
-        if job.name.casefold().strip(": ") in _TOTALS and 2 * job.duration == work > 0:
-            rows[job.name].error("job", "this is the sum of the other rows, not a job; delete it")

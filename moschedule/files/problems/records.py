@@ -1,7 +1,8 @@
 """Understands the tables that say what jobs use: parts, stages, modules and bom."""
 
+import math
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -9,6 +10,8 @@ from moschedule.files.problems.cells import CellReader
 from moschedule.files.tables.rows import Row
 from moschedule.model.records import BomRow, Stage
 from moschedule.model.tables.schema import TABLES
+
+_TOTALS = ("total", "totals", "grand total", "sum", "summe", "gesamt", "итого", "всего")
 
 
 def named_rows(rows: Sequence[Row], column: str) -> dict[str, Row]:
@@ -22,6 +25,15 @@ def named_rows(rows: Sequence[Row], column: str) -> dict[str, Row]:
         elif name is not None:
             named[name] = row
     return named
+
+
+def refuse_total_row(amounts: Mapping[str, float], rows: Mapping[str, Row], column: str) -> None:
+    whole = sum(amounts.values())
+    for name, amount in amounts.items():
+        if name.casefold().strip(": ") in _TOTALS and amount and math.isclose(2 * amount, whole):
+            rows[name].error(
+                column, f"this is the sum of the other rows, not a {column}; delete it"
+            )
 
 
 def read_records(table: str, rows: Iterable[Row], cells: CellReader) -> tuple[Any, ...]:

@@ -104,9 +104,9 @@ def fill_source(
                     inline = replace(source.place, table=key)
                     source.tables[key] = grid_from(value, inline, list(TABLES[key].notes))
     read = [grid.place for grid in source.tables.values() if grid]
-    for file in dict.fromkeys(place.file for place in read if place.file and place.sheet):
-        used = [key_of(place.sheet) for place in read if place.file == file]
-        warn_of_other_sheets(Path(file), used, findings.warnings)
+    for book in dict.fromkeys(place.file for place in read if place.file and place.sheet):
+        used = [key_of(place.sheet) for place in read if place.file == book]
+        warn_of_other_sheets(Path(book), used, findings.warnings)
 
 
 def name_of(path: Path) -> str:

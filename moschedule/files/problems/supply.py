@@ -9,8 +9,7 @@ from moschedule.files.problems.cells import CellReader
 from moschedule.files.tables.grid import as_text
 from moschedule.files.tables.rows import Row
 from moschedule.files.times import TimeReader
-from moschedule.model.problem import Problem
-from moschedule.model.records import Delivery, SupplyException
+from moschedule.model.records import Delivery, Part, SupplyException
 from moschedule.model.tables.schema import ALL_PARTS, TABLES
 
 _SUPPLY = TABLES["supply"]
@@ -97,10 +96,17 @@ def read_stock_interval(row: Row, times: TimeReader) -> int | None:
     return None
 
 
-def refuse_unsupplied(problem: Problem, rows: Mapping[str, Row]) -> None:
+def refuse_unsupplied(
+    parts: Sequence[Part],
+    supply: Sequence[SupplyException],
+    deliveries: Sequence[Delivery],
+    rows: Mapping[str, Row],
+) -> None:
     """Shortage is measured against what comes in, so something must."""
-    for part, scale in zip(problem.parts, problem.inflow.scale, strict=True):
-        if not scale:
+    coming = {one.part for one in supply if one.supply}
+    coming |= {one.part for one in deliveries if one.pieces}
+    for part in parts:
+        if not part.supply and not part.stock and part.name not in coming:
             rows[part.name].error(
                 "supply",
                 f"must be above 0, unless '{part.name}' has stock, deliveries or rows in 'supply'",

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from moschedule.files.bounds import within_bound
 from moschedule.files.problems.cells import CellReader
-from moschedule.files.problems.records import named_rows
+from moschedule.files.problems.records import named_rows, refuse_total_row
 from moschedule.files.tables.dates import WEEKDAYS
 from moschedule.files.tables.grid import Cell, as_text
 from moschedule.files.tables.rows import Row, split_list
@@ -33,6 +33,10 @@ def read_profiles(
     rows: Sequence[Row], cells: CellReader, teams: Sequence[str]
 ) -> tuple[TeamProfile, ...]:
     profiles = {one.team: one for row in rows if (one := cells.record(row, TABLES["teams"]))}
+    stated = {as_text(row.cells.get("team")): row for row in rows if "speed" in row.cells}
+    refuse_total_row(
+        {name: profiles[name].speed for name in stated.keys() & profiles}, stated, "team"
+    )
     return tuple(
         profiles[name] for name in teams if profiles.get(name) not in (None, TeamProfile(name))
     )

@@ -15,6 +15,7 @@ from moschedule.model.errors import Finding, InputError
 
 _SEPARATORS = ",;\t|"
 _DECLARATION = re.compile(r'"?sep=(.)"?[,;\t ]*(?=\r|\n)', re.IGNORECASE)
+_FENCE = re.compile(r"```\w*")  # around a table that was copied from a chat or a README
 # Leading apostrophes are part of the pattern, so that a name like '=x survives a round trip too.
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
 
@@ -80,7 +81,7 @@ def _records(text: str, separator: str, place: Finding) -> Iterator[tuple[int, l
     csv.field_size_limit(max(csv.field_size_limit(), len(text)))
     try:
         for cells in reader:
-            if any(map(str.strip, cells)):
+            if any(map(str.strip, cells)) and not _FENCE.fullmatch("".join(cells)):
                 yield line, [unescaped(cell) for cell in cells]
             line = reader.line_num + 1
     except csv.Error as error:
