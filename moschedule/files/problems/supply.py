@@ -73,6 +73,7 @@ def read_stock_interval(row: Row, times: TimeReader) -> int | None:
     interval = max(clock.intervals_until(step + 1) - 1, 0)
     within_bound("intervals", interval, row.place("stock_date"))
     first, end = clock.edges(interval + 1)[-2:].tolist()
+    within_bound("working days" if clock.dated else "steps", end, row.place("stock_date"))
     if day is None:
         if step == first:
             return interval
