@@ -32,9 +32,10 @@ def moves_to(schedule: Schedule, days: Mapping[str, date]) -> list[Move]:
             moves.append(Move(task, times, None))
             after[task] = times
             continue
-        constraints = _holding(
-            task, times, recalculation.earliest(task, after, task.constraints), schedule
-        )
+        earlier = (one.after for one in recalculation.incoming[task])
+        certain = {one: after[one] for one in earlier if recalculation.is_certain(one)}
+        earliest = recalculation.earliest(task, certain, task.constraints)
+        constraints = _holding(task, times, earliest, schedule)
         after[task] = recalculation.earliest(task, after, constraints or task.constraints)
         if after[task].day(finish=False) == day:  # a link may put it later in the day
             times = after[task] if task.hours.between(times.start, after[task].start) else times

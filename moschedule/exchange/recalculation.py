@@ -21,8 +21,9 @@ class Recalculation:
     def earliest(
         self, task: Task, placed: Mapping[Task, Times], constraints: Iterable[Constraint]
     ) -> Times:
-        """`placed` has the task's predecessors."""
-        bounds = [(one.bound(placed[one.after]), one.to_finish) for one in self.incoming[task]]
+        """Only the predecessors in `placed` count."""
+        relations = (one for one in self.incoming[task] if one.after in placed)
+        bounds = [(one.bound(placed[one.after]), one.to_finish) for one in relations]
         bounds += [
             (one.moment, one.rule.on_finish)
             for one in (*constraints, *task.bounds)
@@ -35,6 +36,11 @@ class Recalculation:
         hours, work = task.hours, span_of(task)
         first = max(hours.before(moment) - work * on_finish for moment, on_finish in bounds)
         return starting(task, hours.start_at(first))
+
+    def is_certain(self, task: Task) -> bool:
+        """Whether any scheduler gives it the same finish. With splits or finish links, not so."""
+        finish_links = any(one.to_finish for one in self.incoming[task])
+        return task.milestone or (span_of(task) == task.minutes and not finish_links)
 
     def result(self, task: Task, placed: Mapping[Task, Times]) -> Times:
         """Like `earliest`, for a task that stays in the file as it is, whatever holds it there."""

@@ -5,11 +5,13 @@ keep the relation in hours: no fewer than it states, unless the file's own dates
 """
 
 import math
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
+from dataclasses import replace
 
 from moschedule.exchange.conversion.days import Days
 from moschedule.exchange.conversion.jobs import Placed
-from moschedule.exchange.hours import Hours
+from moschedule.exchange.hours import ONE_DAY, Hours
+from moschedule.exchange.network import relations_to
 from moschedule.exchange.notes import Note, Topic
 from moschedule.exchange.schedule import Relation, Schedule, Task
 from moschedule.model.records import Link
@@ -21,12 +23,33 @@ def links_of(
 ) -> tuple[Link, ...]:
     """`pinned` are the jobs for which a broken link would leave no plan."""
     order = {task: index for index, task in enumerate(schedule.tasks)}
-    relations = sorted(schedule.relations, key=lambda relation: order[relation.task])
+    relations = sorted([*schedule.relations, *_implied(schedule)], key=lambda one: order[one.task])
     links = (
         _Lag(relation, days, placed).link(relation.task in pinned, schedule.notes)
         for relation in relations
     )
     return tuple(dict.fromkeys(links))
+
+
+def _implied(schedule: Schedule) -> Iterator[Relation]:
+    """A task may finish before a link's day, if it has days off until then.
+
+    The eased link is too weak anywhere else in the year, so the task's followers get it as well.
+    """
+    early = relations_to([one for one in schedule.relations if one.to_finish and _is_early(one)])
+    for follower in schedule.relations:
+        if follower.type == "FS" and follower.lag >= 0 and not follower.task.begun:
+            for relation in early.get(follower.after, ()):
+                implied = replace(relation, task=follower.task, type=relation.type[0] + "S")
+                if implied.allows(implied.task.times.start):
+                    detail = f"{implied}, by way of {relation.task.name}"
+                    schedule.notes.append(implied.task.note(Topic.IMPLIED, detail))
+                    yield implied
+
+
+def _is_early(relation: Relation) -> bool:
+    finish, bound = relation.task.times.finish, relation.bound(relation.after.times)
+    return not relation.task.milestone and bound - finish >= ONE_DAY and relation.allows(finish)
 
 
 class _Lag:
