@@ -1,8 +1,9 @@
 """Real schedules from Project and P6: imported, solved and exported, with MPXJ as the check."""
 
+import math
 import tempfile
 import time
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -23,9 +24,10 @@ Check = tuple[str, Any, str, bool | None]  # what, its value, the target, and wh
 
 _CUT = 0.8  # of the baseline's peak
 _LARGE = 1000  # jobs; from here on, the default effort, the memory and the report are measured
-_SECONDS = 4  # of search, for the others
+_SECONDS, _LARGE_SECONDS = 3, 20  # of every other search
+_WORKING_DAYS = {1: 1, "week": 5, "month": 20}  # in an interval, at the least
 _TO_BALANCE = ("airport.xer",)
-_DELAYED_SHARE, _LONGEST_DELAY = 0.2, 10  # of the jobs, and in days
+_DELAYED_SHARE, _LONGEST_DELAY = 0.3, 10  # of the jobs, and in days
 
 
 def schedules(cores: int, scale: float, folder: Path) -> Rows:
@@ -39,10 +41,38 @@ def schedules(cores: int, scale: float, folder: Path) -> Rows:
                     yield {"file": path.name, "project": project, **dict(row)}
 
 
-def with_supply_cut(problem: Problem) -> Problem:
-    peaks = moschedule.evaluate(problem).balance.demand.max(axis=0)
-    parts = zip(problem.parts, (_CUT * peaks).tolist(), strict=True)
-    return replace(problem, parts=tuple(replace(p, supply=cut) for p, cut in parts), supply=())
+def _with_supply_cut(problem: Problem, spared: Collection[str] = ()) -> Problem:
+    parts = (
+        replace(part, supply=peak * (1 if part.name in spared else _CUT))
+        for part, peak in zip(problem.parts, _peaks(problem), strict=True)
+    )
+    return replace(problem, parts=tuple(parts), supply=())
+
+
+def _peaks(problem: Problem) -> list[float]:
+    """Those that are still to come, for each part that is still used."""
+    balance = moschedule.evaluate(problem).balance
+    demand = balance.demand.copy()
+    demand[0] /= problem.clock.first_share
+    to_come = demand[balance.counted].max(axis=0, initial=0)
+    return np.where(to_come > 0, to_come, demand.max(axis=0)).tolist()
+
+
+def _beyond_help(problem: Problem) -> set[str]:
+    """The parts of which one job alone needs more than the cut supply, wherever it starts."""
+    peaks = dict(zip(problem.part_names, _peaks(problem), strict=True))
+    free = zip(problem.jobs, ~problem.columns.frozen, strict=True)
+    days = {job.name: job.duration for job, is_free in free if is_free}
+    interval = _WORKING_DAYS[problem.clock.interval]
+    return {
+        part
+        for row in problem.bom
+        if row.module in days
+        for part, amount in row.quantities.items()
+        # At best, half of it falls on each side of an interval's edge.
+        if amount / days[row.module] * min(interval, math.ceil(days[row.module] / 2))
+        > _CUT * peaks[part] + 1e-9
+    }
 
 
 def _checks(path: Path, project: str, scratch: Path, cores: int, scale: float) -> Iterator[Check]:
@@ -70,7 +100,7 @@ def _checks(path: Path, project: str, scratch: Path, cores: int, scale: float) -
 
     plans = {"delayed": _delayed(problem)}
     if problem.parts:
-        yield from _solved(with_supply_cut(problem), path, plans, scratch, cores, scale)
+        yield from _solved(problem, path, plans, scratch, cores, scale)
     for name, plan in plans.items():
         copy = scratch / f"{name}{path.suffix}"
         moschedule.export_schedule(problem, plan, path, copy)
@@ -83,10 +113,21 @@ def _checks(path: Path, project: str, scratch: Path, cores: int, scale: float) -
 
 
 def _solved(
-    cut: Problem, path: Path, plans: dict[str, Plan], scratch: Path, cores: int, scale: float
+    problem: Problem, path: Path, plans: dict[str, Plan], scratch: Path, cores: int, scale: float
 ) -> Iterator[Check]:
     """Adds the plan with the least shortage to `plans`."""
-    if len(cut.jobs) >= _LARGE and scale >= 1:
+    large, cut = len(problem.jobs) >= _LARGE, _with_supply_cut(problem)
+    effort = {"seconds": scale * (_LARGE_SECONDS if large else _SECONDS), "workers": cores}
+    found = moschedule.solve(cut, objectives=("total_shortage", "cost"), **effort).plans
+    plans["solved"] = min(found, key=lambda plan: _shortages(plan)[1])
+    before, after = (_shortages(plan)[1] for plan in (Plan.baseline(cut), plans["solved"]))
+    yield "total shortage", f"{before:.1f} to {after:.1f}", "lower", after < before
+
+    # The worst shortage is a maximum, so one part that no plan can mend would hide every gain.
+    spared = _beyond_help(problem)
+    yield "parts that one job overloads", f"{len(spared)} of {len(problem.parts)}", "", None
+    cut = _with_supply_cut(problem, spared)
+    if large and scale >= 1:
         write_problem(cut, scratch / "cut")
         run = _in_new_process(_default_run, scratch / "cut", scratch / "run", cores)
         yield "seconds of default search", round(run["search_seconds"]), "", None
@@ -95,24 +136,18 @@ def _solved(
         yield "report megabytes", run["report_megabytes"], "", None
         for name, value in _browsed(scratch / "run" / "report.html").items():
             yield f"report: {name.replace('_', ' ')}", value, "", None
-        found = list(moschedule.load(scratch / "run").plans)
+        found = moschedule.load(scratch / "run").plans
     else:
-        found = list(moschedule.solve(cut, seconds=_SECONDS * scale, workers=cores).plans)
-    before = _shortages(Plan.baseline(cut))
-    plans["solved"] = min(found, key=_shortages)
-    worst, total = _shortages(plans["solved"])
-    yield "worst shortage", f"{before[0]:.1%} to {worst:.1%}", "lower", worst < before[0]
+        found = moschedule.solve(cut, **effort).plans
+    best = min(found, key=_shortages)
+    before, after = (_shortages(plan)[0] for plan in (Plan.baseline(cut), best))
+    met = after < before if before else None
+    yield "worst shortage of the other parts", f"{before:.1%} to {after:.1%}", "lower", met
+    if met:
+        plans["solved"] = best
     if path.name in _TO_BALANCE:
-        yield "balanced in full", not worst, "True", not worst
-    if worst >= before[0]:
-        # One job may need more than the supply wherever it goes, and then only the total can fall.
-        objectives = ("total_shortage", "cost")
-        result = moschedule.solve(
-            cut, objectives=objectives, seconds=_SECONDS * scale, workers=cores
-        )
-        plans["solved"] = min(result.plans, key=lambda plan: _shortages(plan)[1])
-        total = _shortages(plans["solved"])[1]
-    yield "total shortage", f"{before[1]:.1f} to {total:.1f}", "lower", total < before[1]
+        balanced = not after and not spared
+        yield "balanced in full", balanced, "True", balanced
 
 
 def _shortages(plan: Plan) -> tuple[float, float]:
@@ -123,7 +158,9 @@ def _shortages(plan: Plan) -> tuple[float, float]:
 def _delayed(problem: Problem) -> Plan:
     """A valid plan in which jobs drawn at random start later, and push their successors."""
     rng, columns, count = np.random.default_rng(1), problem.columns, len(problem.jobs)
-    delays = rng.integers(1, _LONGEST_DELAY + 1, count) * (rng.random(count) < _DELAYED_SHARE)
+    delays = rng.integers(1, _LONGEST_DELAY + 1, count) * (
+        rng.permutation(count) < _DELAYED_SHARE * count
+    )
     wanted = np.minimum(columns.start + delays, freedom_of(problem).latest_start)
     releases = np.where(columns.frozen, columns.release, np.maximum(wanted, columns.release))
     pairs = zip(problem.jobs, releases.tolist(), strict=True)

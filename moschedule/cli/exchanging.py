@@ -55,10 +55,12 @@ def import_(
         ]
         say_table(["Count", "What", "Which"], rows, right=[0])
     say(f"\nWrote {out}" + (f"; its table '{NOTES_TABLE}' lists every case." if len(notes) else ""))
+    interval = problem.clock.interval
+    per = f"per {'day' if interval == 1 else interval if isinstance(interval, str) else 'week'}"
     if problem.parts:
-        say("Put your own supply in the table 'parts', and add any further parts and 'bom' rows.")
+        say(f"Put your own supply {per} in 'parts', and add any further parts and 'bom' rows.")
     else:
-        say("Add your parts and their supply to 'parts', and what each job uses to 'bom'.")
+        say(f"Add your parts and their supply {per} to 'parts', and what each job uses to 'bom'.")
     say(f"Then: moschedule solve {quoted(out)}")
 
 

@@ -254,3 +254,23 @@ def test_a_damaged_file_is_refused_with_the_place(run, tmp_path, data, message):
     status, _, errors = run("import", "site.xer", "--out", "problem")
     assert status == (2 if message else 0) and (message or "") in errors
     assert (tmp_path / "problem").exists() == (not message)
+
+
+def test_a_link_eased_over_days_off_still_binds_the_followers(from_xer):
+    tasks = [activity("A", 4, 8, 40, clndr_id=2), activity("B", 4, 8, 40), activity("C", 11, 11, 8)]
+    calendars = [p6_calendar(1), p6_calendar(2, range(7))]
+    site = from_xer(xer(tasks, [pred("B", "A", "FF", 16), pred("C", "B")], CALENDAR=calendars))
+    assert site.links == {("B", "A"): ("FF", 0), ("C", "B"): ("FS", 0), ("C", "A"): ("FS", 2)}
+    assert site.baseline.valid and site.noted(Topic.IMPLIED) == ["C"]
+
+
+@pytest.mark.parametrize(("finish", "interval"), [("06-30", "week"), ("07-05", "month")])
+def test_materials_alone_go_by_the_month_in_a_long_schedule(from_xer, finish, interval):
+    site = from_xer(
+        xer(
+            [A | {"early_end_date": f"2027-{finish} 17:00"}],
+            RSRC=[{"rsrc_id": 7, "rsrc_name": "Slabs", "rsrc_type": "RT_Mat"}],
+            TASKRSRC=[{"task_id": "A", "rsrc_id": 7, "target_qty": 1000}],
+        )
+    )
+    assert site.problem.clock.interval == interval and not site.baseline.unbalanced.size

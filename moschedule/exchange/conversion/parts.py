@@ -4,7 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import replace
-from datetime import date
+from datetime import date, timedelta
 
 import numpy as np
 
@@ -25,6 +25,9 @@ _DIGITS = 6  # decimals of a quantity: more would only be the noise of adding up
 # Most maximum units are a default that nobody set. Where the baseline needs more than this many
 # times as much, they were never meant as a limit.
 _BELIEVABLE_OVERLOAD = 3
+# Materials alone are balanced by the month, as they are ordered, where there are months enough.
+# By the week, a single long pour is often the peak, and no move can lower that.
+_MONTHLY_FROM = timedelta(days=180)
 _SLACK = 1.001  # for the rounding of the units in a file
 
 
@@ -54,9 +57,11 @@ def with_parts(problem: Problem, schedule: Schedule, jobs: Mapping[Task, Job]) -
         for resource, amount in () if task.begun else row.items():
             alone[resource] = max(alone[resource], amount / jobs[task].duration)
     doubts = {one: _doubt(one, alone[one], daily[one]) for one in resources}
-    # A week would hide that a crew or crane is booked twice on one day.
-    if any(not doubts[one] and not one.material and daily[one] > _most(one) for one in resources):
-        problem = by_day
+    crews = [resource for resource in resources if not resource.material]
+    if any(not doubts[one] and daily[one] > _most(one) for one in crews):
+        problem = by_day  # a week would hide that a crew or crane is booked twice on one day
+    elif not crews and schedule.dated and _length(schedule) >= _MONTHLY_FROM:
+        problem = replace(problem, clock=replace(problem.clock, interval="month"))
     return _supplied(problem, names, doubts, schedule.notes)
 
 
@@ -67,15 +72,14 @@ def _supplied(
     notes: list[Note],
 ) -> Problem:
     clock, demand = problem.clock, _demand(problem, problem.columns.start >= 0)
-    demand[0] /= clock.first_share  # a first week that is cut short gets only its share
-    weekly, first_days = (
-        clock.interval == "week",
-        clock.days(clock.edges(len(demand))[:-1]).tolist(),
-    )
+    demand[0] /= clock.first_share  # a first interval that is cut short gets only its share
+    period = "day" if clock.interval == 1 else str(clock.interval)
+    first_days = clock.days(clock.edges(len(demand))[:-1]).tolist()
     parts, exceptions = [], []
     for (resource, name), peak in zip(names.items(), demand.max(axis=0), strict=True):
-        hours = resource.hours
-        worked = (sum(map(length, hours.week)) if weekly else hours.usual_day) / 60
+        week = sum(map(length, resource.hours.week))
+        minutes = {"day": resource.hours.usual_day, "week": week, "month": week * 52 / 12}
+        worked = minutes[period] / 60
         if doubts[resource]:
             topic, supply, remark = Topic.PEAK, _rounded_up(peak), doubts[resource]
         else:
@@ -88,7 +92,7 @@ def _supplied(
             ]
             topic, remark = Topic.MAXIMUM, f"the baseline's peak is {number(peak)}"
         parts.append(Part(name, supply))
-        amount = f"{number(supply)} {resource.unit or 'units'} a {'week' if weekly else 'day'}"
+        amount = f"{number(supply)} {resource.unit or 'units'} a {period}"
         notes.append(Note(topic, name, detail=f"{amount}; {remark}"))
     return replace(problem, parts=tuple(parts), supply=tuple(exceptions))
 
@@ -107,6 +111,11 @@ def _quantities(schedule: Schedule, jobs: Mapping[Task, Job]) -> dict[Task, dict
             continue
         schedule.notes.append(use.task.note(Topic.LOST_USE, f"{use.resource.name}: {cause}"))
     return quantities
+
+
+def _length(schedule: Schedule) -> timedelta:
+    times = [task.times for task in schedule.tasks]
+    return max(one.finish for one in times) - min(one.start for one in times)
 
 
 def _demand(problem: Problem, jobs: Bools) -> Floats:
