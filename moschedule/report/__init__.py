@@ -6,8 +6,9 @@ from moschedule.lazy import lazy_names
 
 if TYPE_CHECKING:
     from moschedule.report.front import convergence_figure, front_figure
+    from moschedule.report.gantt import gantt_figure
     from moschedule.report.page import report_html
-    from moschedule.report.plan_figures import demand_figure, gantt_figure, load_figure
+    from moschedule.report.supply_figures import demand_figure, load_figure
 
 __all__ = [
     "convergence_figure",
@@ -22,10 +23,10 @@ __getattr__ = lazy_names(
     __name__,
     {
         "convergence_figure": "front",
-        "demand_figure": "plan_figures",
+        "demand_figure": "supply_figures",
         "front_figure": "front",
-        "gantt_figure": "plan_figures",
-        "load_figure": "plan_figures",
+        "gantt_figure": "gantt",
+        "load_figure": "supply_figures",
         "report_html": "page",
     },
 )

@@ -11,6 +11,7 @@ from moschedule.decision.indicators import Yardstick
 from moschedule.decision.sentences import values_sentence
 from moschedule.model.arrays import EPSILON, Bools
 from moschedule.model.errors import InputError
+from moschedule.model.limits import tolerance_of
 from moschedule.model.objectives import OBJECTIVES, unknown_objective
 from moschedule.model.problem import Problem
 from moschedule.model.result import Result
@@ -19,6 +20,7 @@ from moschedule.report.style import (
     BLUE,
     INK,
     VERMILION,
+    as_label,
     new_figure,
     objective_axis,
     objective_positions,
@@ -39,15 +41,16 @@ def default_axes(result: Result) -> tuple[str, str, str | None]:
 
 def worse_balanced(result: Result) -> Bools:
     """Plans that the factory could feed even less than the baseline, and not within tolerance."""
-    baseline = result.baseline.objectives["proximity"] if result.baseline else np.inf
-    return result.scores["proximity"].to_numpy() > max(baseline, result.problem.tolerance) + EPSILON
+    name, bound = tolerance_of(result.problem, result.objectives) or ("proximity", np.inf)
+    baseline = result.baseline.objectives[name] if result.baseline else np.inf
+    return result.scores[name].to_numpy() > max(baseline, bound) + EPSILON
 
 
 def colour_bar(problem: Problem, name: str) -> dict[str, Any]:
     dated = name == "makespan" and problem.clock.dated
     return {
         "title": {
-            "text": "Working days to finish" if dated else label(problem, name),
+            "text": "Working days to finish" if dated else as_label(label(problem, name)),
             "side": "right",
         },
         "tickformat": ".1~%" if is_share(problem, name) else "",
@@ -56,9 +59,13 @@ def colour_bar(problem: Problem, name: str) -> dict[str, Any]:
     }
 
 
-def hover_text(problem: Problem, title: str, values: Mapping[str, float]) -> str:
-    sentence = values_sentence(problem, {name: values[name] for name in problem.objectives})
-    return f"<b>{title}</b><br>{sentence.replace(', ', '<br>')}"
+def _hover_text(result: Result, title: str, values: Mapping[str, float]) -> str:
+    lines = (
+        as_label(values_sentence(result.problem, {name: values[name]}))
+        for name in result.objectives
+        if name in values
+    )
+    return "<br>".join([f"<b>{title}</b>", *lines])
 
 
 def front_figure(
@@ -74,8 +81,11 @@ def front_figure(
         (name for name in (usual[2], *result.objectives) if name not in (x, y, None)), None
     )
     for name in (x, y, color):
-        if name and name not in OBJECTIVES:
-            raise InputError(unknown_objective(name))
+        if name and name not in result.values[0]:
+            unscored = f"'{name}' is not an objective of this run"
+            raise InputError(
+                unscored if name in OBJECTIVES else unknown_objective(name, result.values[0])
+            )
     figure = new_figure(460, xaxis=objective_axis(problem, x), yaxis=objective_axis(problem, y))
 
     def add(
@@ -84,7 +94,7 @@ def front_figure(
         figure.add_scatter(
             x=objective_positions(problem, x, [values[x] for values in points.values()]),
             y=objective_positions(problem, y, [values[y] for values in points.values()]),
-            hovertext=[hover_text(problem, title, values) for title, values in points.items()],
+            hovertext=[_hover_text(result, title, values) for title, values in points.items()],
             hoverinfo="text",
             mode="markers",
             meta=meta,
@@ -126,12 +136,8 @@ def front_figure(
         plans(choice.number - 1 for choice in short_list(result).values()),
         ring,
     )
-    add(
-        "baseline",
-        "Baseline",
-        {"Baseline": result.baseline.objectives} if result.baseline else {},
-        star,
-    )
+    before = result.baseline.objectives if result.baseline else {}
+    add("baseline", "Baseline", {"Baseline": before} if {x, y} <= set(before) else {}, star)
     return figure
 
 
@@ -146,7 +152,7 @@ def convergence_figure(result: Result) -> go.Figure:
     if len(result.objectives) == 1:
         quality, axis = (
             [entry.front[0][0] for entry in history],
-            {"title": {"text": result.objectives[0]}},
+            {"title": {"text": as_label(result.objectives[0])}},
         )
     else:
         yardstick = Yardstick.of(np.array(history[-1].front)) if history else None

@@ -1,40 +1,55 @@
-"""The report of one run, and saving a run with it."""
+"""The report of one run."""
 
 import os
+import re
+import shlex
+from contextlib import suppress
+from functools import partial
 from pathlib import Path
 
 from moschedule import __version__
 from moschedule.decision.choice import short_list
-from moschedule.decision.sentences import baseline_sentence
-from moschedule.files.runs import write_run
-from moschedule.model.explanation import notices
+from moschedule.model.explanation import notices, run_notices
 from moschedule.model.result import Result
-from moschedule.model.wording import freeze_sentence, label, meaning, shown
+from moschedule.model.wording import counted, freeze_sentence, label, lower_label, meaning, shown
+from moschedule.report.chances import chances_of
 from moschedule.report.page_data import page_data
 from moschedule.report.templating import render
 
 
 def report_html(result: Result, folder: str | os.PathLike[str] = "RUN") -> str:
     """The interactive report, as one page that works offline. Its commands name `folder`."""
-    problem = result.problem
+    problem, choices, stale = result.problem, short_list(result), run_notices(result)
+    roles = {choice.number: name for name, choice in choices.items()}
+    chances = chances_of(result, list(roles))
+    fresh = {number or 0: text for number, text in chances.fresh.items()}
+    data = page_data(result, roles) | {"folder": as_argument(Path(folder)), "fresh": fresh}
     return render(
         "run.html",
-        page_data(result) | {"folder": str(folder).encode(errors="replace").decode()},
+        data,
+        page=data,
         result=result,
         problem=problem,
-        choices=short_list(result),
-        baseline_sentence=baseline_sentence(result),
-        notices=notices(result),
+        choices=choices,
+        chances=chances,
+        stale=stale,
+        notices=[notice for notice in notices(result) if notice not in stale],
         freeze_sentence=freeze_sentence(problem),
-        label=lambda name: label(problem, name),
-        meaning=lambda name: meaning(problem, name),
-        shown=lambda name, value: shown(problem, name, value),
+        counted=counted,
+        label=partial(label, problem),
+        lower_label=partial(lower_label, problem),
+        meaning=partial(meaning, problem),
+        shown=partial(shown, problem),
         version=__version__,
     )
 
 
-def save(
-    result: Result, folder: str | os.PathLike[str], *, report: bool = True, force: bool = False
-) -> None:
-    """Write a run folder that `load` reads back. A finished run is replaced only with `force`."""
-    write_run(result, Path(folder), report_html(result, folder) if report else None, force)
+def as_argument(folder: Path) -> str:
+    """As one would type it in the current folder, with quotes that suit any shell if possible."""
+    with suppress(ValueError, OSError):
+        folder = folder.relative_to(Path.cwd())
+    text = folder.as_posix().encode(errors="replace").decode()
+    text = f"./{text}" if text.startswith("-") else text
+    if re.fullmatch(r"[\w./:+-]+", text):
+        return text
+    return shlex.quote(text) if re.search(r'["$`!\\]', text) else f'"{text}"'

@@ -1,18 +1,18 @@
-"""What the page's script needs. Plans travel as packed arrays, and it works out their demand."""
+"""What the page's script needs. Python works everything out, and the script draws and chooses."""
 
-import base64
-import zlib
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
-import plotly.graph_objects as go
-from numpy.typing import ArrayLike
 
-from moschedule.decision.choice import pick, short_list
+from moschedule.decision import rules
 from moschedule.decision.sentences import baseline_sentence, plan_sentence
-from moschedule.model.problem import Problem
+from moschedule.model.limits import SHORTAGES, WINDOWS, tolerance_of
+from moschedule.model.objectives import OBJECTIVES
+from moschedule.model.plan import Plan
 from moschedule.model.result import Result
-from moschedule.model.wording import balanced_words, is_share, label
+from moschedule.model.wording import balanced_words, is_share, job_title, label
+from moschedule.report import gantt_data
 from moschedule.report.front import (
     colour_bar,
     convergence_figure,
@@ -20,43 +20,57 @@ from moschedule.report.front import (
     front_figure,
     worse_balanced,
 )
-from moschedule.report.plan_figures import (
-    MOST_LABELLED_JOBS,
-    MOST_LOAD,
-    demand_figure,
-    gantt_figure,
-    load_figure,
-    strain,
-)
-from moschedule.report.style import interval_positions, objective_axis
-
-_MOST_CELLS = 1_000_000  # of a table by part; beyond it the page shows the most strained parts
-_FILLED_BY_PAGE = ("x", "y", "z", "base", "text", "hovertext", "customdata")
+from moschedule.report.gantt import KIND_COLOURS, MOST_LABELLED_BARS, empty_gantt
+from moschedule.report.packing import packed_json
+from moschedule.report.plan_tables import job_tables, part_tables, reason_tables
+from moschedule.report.style import objective_axis
+from moschedule.report.supply_figures import empty_demand, empty_load
 
 
-def page_data(result: Result) -> dict[str, Any]:
-    problem, clock, columns = result.problem, result.problem.clock, result.problem.columns
-    suggested = pick(result)
-    last = int(
-        max(
-            (columns.start + problem.timing.usual_work).max(),
-            *(plan.end.max() for plan in result.plans),
-        )
-    )
+def page_data(result: Result, roles: Mapping[int, str]) -> dict[str, Any]:
+    """`roles` names the short list's plans by number, the suggested one first."""
+    problem, clock = result.problem, result.problem.clock
+    reference = result.baseline.plan if result.baseline else result.plan(next(iter(roles)))
+    last = int(max(plan.end.max() for plan in (reference, *result.plans)))
+    first = {number - 1 for number in (*roles, *(proof.plan for proof in result.proofs))}
     figures = {
-        "front": _emptied(front_figure(result)),
-        "gantt": _emptied(gantt_figure(suggested.plan)),
+        "front": front_figure(result).update_traces(x=None, y=None, hovertext=None),
+        "convergence": convergence_figure(result),
+        "gantt": empty_gantt(problem),
     }
+    parts = None
     if problem.parts:
-        figures |= {
-            "demand": _emptied(demand_figure(suggested.plan)),
-            "load": _emptied(load_figure(suggested.plan)),
-        }
+        intervals = clock.intervals_until(last)
+        parts = part_tables(result, reference, first, intervals)
+        figures["demand"] = empty_demand(problem, intervals)
+        figures["load"] = empty_load(problem, len(parts["names"]), intervals)
+    # From the step before the first, which is the date of a milestone that ends at the start.
+    days = clock.days(np.arange(-1, last + 1)).astype(np.int64).tolist() if clock.dated else None
     return {
+        **_front(result),
+        "shortList": roles,
+        "proofs": {proof.plan: " ".join(proof.sentences[:1]) for proof in result.proofs},
+        "choosing": _choosing(result),
+        "step": clock.step,
+        "days": days,
+        "teams": problem.teams,
+        "site": packed_json(_site(reference)),
+        "jobs": job_tables(result, reference),
+        "reasons": reason_tables(result, first),
+        "parts": parts,
+        "figures": {name: figure.to_plotly_json() for name, figure in figures.items()},
+    }
+
+
+def _front(result: Result) -> dict[str, Any]:
+    problem = result.problem
+    return {
+        "names": result.objectives,
         "objectives": {
             name: {
                 "label": label(problem, name),
                 "share": is_share(problem, name),
+                "signed": name not in OBJECTIVES,
                 "axis": objective_axis(problem, name),
                 "colourBar": colour_bar(problem, name),
             }
@@ -66,69 +80,36 @@ def page_data(result: Result) -> dict[str, Any]:
         "values": [dict(values) for values in result.values],
         "sentences": [plan_sentence(result, row) for row in range(len(result))],
         "dimmed": worse_balanced(result).tolist(),
-        "shortList": {choice.number: name for name, choice in short_list(result).items()},
         "baseline": result.baseline.objectives if result.baseline else None,
         "baselineSentence": baseline_sentence(result),
-        "tolerance": problem.tolerance,
-        "balancedWords": balanced_words(problem),
-        "step": clock.step,
-        "days": clock.days(np.arange(last + 1)).astype(np.int64).tolist() if clock.dated else None,
-        "teams": problem.teams,
-        "mostLabelledJobs": MOST_LABELLED_JOBS,
-        "jobs": {
-            "name": problem.job_names,
-            "duration": problem.timing.usual_work.tolist(),
-            "held": (columns.pinned | columns.frozen).astype(int).tolist(),
-            **{
-                name: getattr(columns, name).tolist()
-                for name in ("start", "team", "shift_cost", "team_cost", "change_cost")
-            },
-        },
-        "packed": {
-            # Differences from the baseline are mostly zeros, which compress well.
-            "shifts": _packed([plan.start - columns.start for plan in result.plans], "i4"),
-            "teamChanges": _packed([plan.team - columns.team for plan in result.plans], "i4"),
-        },
-        "parts": _parts(problem, strain(suggested.plan), clock.intervals_until(last))
-        if problem.parts
-        else None,
-        "figures": figures | {"convergence": convergence_figure(result).to_plotly_json()},
     }
 
 
-def _parts(problem: Problem, strains: np.ndarray, intervals: int) -> dict[str, Any]:
-    usage, supply = problem.usage, problem.inflow.made(intervals)
-    room = max(8, _MOST_CELLS // max(len(usage.amounts), intervals))
-    shown = np.sort(np.argsort(-strains, kind="stable")[:room])
+def _choosing(result: Result) -> dict[str, Any]:
+    """What `decision/rules.py` knows before it sees any wishes."""
+    tolerance = tolerance_of(result.problem, result.objectives)
     return {
-        "names": [problem.part_names[part] for part in shown],
-        "total": len(problem.parts),
-        "scarcest": int(strains[shown].argmax()),
-        "mostLoad": MOST_LOAD,
-        "buffer": problem.inflow.buffer[shown].tolist(),
-        "edges": problem.clock.edges(intervals).tolist(),
-        "positions": interval_positions(problem.clock, intervals).tolist(),
-        "packed": {
-            "spans": _packed(
-                np.column_stack([usage.job, *usage.spans(problem.timing.usual_work), usage.row]),
-                "f8",
-            ),
-            "amounts": _packed(usage.amounts[:, shown], "f8"),
-            "supply": _packed(supply[:, shown], "f8"),
-            "raised": _packed(supply[:, shown], "f8"),
-        },
+        "tolerance": tolerance and list(tolerance),
+        "balancedWords": balanced_words(result.problem, tolerance),
+        "shortages": SHORTAGES,
+        "windows": WINDOWS,
+        "further": rules.further_objectives(result),
     }
 
 
-def _packed(table: ArrayLike, kind: str) -> dict[str, str]:
-    data = zlib.compress(np.asarray(table, dtype=f"<{kind}").tobytes(), 4)
-    return {"kind": kind, "data": base64.b64encode(data).decode()}
-
-
-def _emptied(figure: go.Figure) -> dict[str, Any]:
-    """The figure's look without its data."""
-    plain = figure.to_plotly_json()
-    for trace in plain["data"]:
-        for key in _FILLED_BY_PAGE:
-            trace.pop(key, None)
-    return dict(plain)
+def _site(reference: Plan) -> dict[str, Any]:
+    """What is the same in every plan."""
+    problem = reference.problem
+    return {
+        "names": problem.job_names,
+        "titles": [job_title(problem, job) for job in range(len(problem.jobs))],
+        "startIsLikeEnd": problem.columns.start_is_like_end.tolist(),
+        "endIsLikeStart": problem.columns.end_is_like_start.tolist(),
+        "order": gantt_data.job_order(reference).tolist(),
+        "kinds": gantt_data.KINDS,
+        "kindColours": KIND_COLOURS,
+        "mostLabelledBars": MOST_LABELLED_BARS,
+        "leave": [one._asdict() for one in gantt_data.absences(problem)],
+        "deadlines": [one._asdict() for one in gantt_data.deadlines(problem)],
+        "links": gantt_data.arrows(problem),
+    }

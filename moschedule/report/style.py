@@ -1,6 +1,7 @@
 """What all figures share: colours, layout, and axes in the user's units."""
 
 import html
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -41,15 +42,34 @@ def new_figure(height: int, **layout: Any) -> go.Figure:
     return figure.update_layout(**layout)
 
 
+def time_figure(problem: Problem, height: int, **layout: Any) -> go.Figure:
+    """With the same margins, so that figures above one another share their time axis."""
+    longest = max(map(len, (*problem.teams, *problem.part_names)), default=0)
+    margin = {"l": max(16 + 7 * min(longest, 24), 62), "r": 12, "b": 40}
+    axis = {"type": "date" if problem.clock.dated else "linear"}
+    return new_figure(height, margin=margin, xaxis=axis, showlegend=True).update_layout(**layout)
+
+
+def fill(figure: go.Figure, meta: str, **values: Any) -> None:
+    """Gives an empty trace its data."""
+    figure.update_traces(values, {"meta": meta})
+
+
+def name_ticks(names: Sequence[str], most: int) -> dict[str, Any]:
+    every = -(-len(names) // most) or 1
+    return {
+        "tickvals": list(range(0, len(names), every)),
+        "ticktext": [as_label(name) for name in names[::every]],
+        "tickfont": {"size": 12 if len(names) <= 30 else 9},
+        "ticklabelstandoff": 4,
+    }
+
+
 def as_label(text: str, longest: int = 200) -> str:
     """Plotly reads labels as a kind of HTML, so the user's text is escaped."""
     tail = (longest - 1) // 2  # names that begin alike differ at their ends
     cut = text if len(text) <= longest else f"{text[: longest - 1 - tail]}…{text[-tail:]}"
     return html.escape(cut, quote=False)
-
-
-def time_axis(clock: Clock) -> dict[str, Any]:
-    return {"type": "date" if clock.dated else "linear"}
 
 
 def start_positions(clock: Clock, steps: ArrayLike) -> Floats:
@@ -73,7 +93,7 @@ def interval_positions(clock: Clock, count: int) -> Floats:
 
 def objective_axis(problem: Problem, name: str) -> dict[str, Any]:
     return {
-        "title": {"text": label(problem, name)},
+        "title": {"text": as_label(label(problem, name))},
         "type": "date" if name == "makespan" and problem.clock.dated else "linear",
         "tickformat": ".1~%" if is_share(problem, name) else "",
     }

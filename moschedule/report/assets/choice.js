@@ -6,6 +6,7 @@ const allRows = data.values.map((_, row) => row);
 const atMost = (rows, name, bound) => rows.filter((row) => data.values[row][name] <= bound + EPSILON);
 const rounded = (score) => Math.floor(score * 1e9 + 0.5);
 const total = (numbers) => numbers.reduce((a, b) => a + b, 0);
+const byValue = (name) => (row) => [data.values[row][name]];
 
 function rangeOf(rows, name) {
   const column = rows.map((row) => data.values[row][name]);
@@ -13,48 +14,69 @@ function rangeOf(rows, name) {
   return { low, high, span: high - low || 1 };
 }
 
-/** Best first. Ties go to the better value of each objective in turn. */
-function ranked(rows, score) {
-  const keys = new Map(rows.map((row) => [row, [score(row), ...names.map((name) => data.values[row][name])]]));
+/** Best first, by a list of scores. Ties go to the better value of each objective in turn. */
+function ranked(rows, scores) {
+  const keys = new Map(rows.map((row) => [row, [...scores(row), ...names.map((name) => data.values[row][name])]]));
   const difference = (a, b) => keys.get(a).map((key, index) => key - keys.get(b)[index]).find(Boolean);
   return [...rows].sort((a, b) => difference(a, b) ?? 0);
 }
 
-function regretAmong(rows, weights) {
-  const ranges = names.map((name) => ({ name, ...rangeOf(rows, name) }));
-  return (row) => {
-    const terms = ranges.map(
-      ({ name, low, span }) => (weights[name] ?? 1) * ((data.values[row][name] - low) / span),
-    );
-    return rounded(Math.max(...terms) + 0.001 * total(terms));
-  };
+function byCompromise(rows, weights, weighed = []) {
+  const ranges = (weighed.length ? weighed : names).map((name) => ({ name, ...rangeOf(rows, name) }));
+  return ranked(rows, (row) => {
+    const values = data.values[row];
+    const terms = ranges.map(({ name, low, span }) => (weights[name] ?? 1) * ((values[name] - low) / span));
+    return [rounded(Math.max(...terms)), rounded(total(terms)), ...weighed.map((name) => values[name])];
+  });
 }
 
-function narrowed(rows) {
-  const balanced = atMost(rows, "proximity", data.tolerance);
-  if (balanced.length) return { rows: balanced, kind: data.balancedWords };
-  const noWorse = data.baseline ? atMost(rows, "proximity", data.baseline.proximity) : [];
-  if (noWorse.length) return { rows: noWorse, kind: "no worse balanced than the baseline" };
-  return { rows };
+function toleranceFor(limits) {
+  const limited = data.parts && data.choosing.shortages.find((name) => name in limits);
+  return limited ? [limited, limits[limited]] : data.choosing.tolerance;
 }
 
-/** The plans within the limits, the candidates among them in order, and the choice. */
+/** Those within the bound; failing any, those no worse than the baseline; or else all. */
+function narrowed(rows, name, bound) {
+  const within = atMost(rows, name, bound);
+  if (within.length) return { rows: within, kind: data.choosing.balancedWords };
+  const noWorse = atMost(rows, name, data.baseline?.[name] ?? -Infinity);
+  return noWorse.length ? { rows: noWorse, kind: "no worse balanced than the baseline" } : { rows };
+}
+
+function compromise(allowed, among, [name] = [], weights) {
+  if (among.rows.length === allowed.length || (weights[name] ?? 1) >= 1) {
+    return { order: byCompromise(among.rows, weights), kind: among.kind };
+  }
+  const usual = data.values[byCompromise(among.rows, { ...weights, [name]: 1 })[0]][name];
+  return { order: byCompromise(allowed.filter((row) => data.values[row][name] >= usual), weights), opened: true };
+}
+
+function suggestion(among, tolerance, limits) {
+  const further = data.choosing.further.filter((name) => !(name in limits));
+  const windows = further.filter((name) => data.choosing.windows.includes(name));
+  const rows = windows.reduce((left, name) => narrowed(left, name, 0).rows, among.rows);
+  const ideal = atMost(tolerance ? atMost(rows, ...tolerance) : rows, "makespan", data.baseline?.makespan ?? -1);
+  const unsettled = further.filter((name) => new Set(ideal.map((row) => data.values[row][name])).size > 1);
+  const weighed = [...unsettled, ...names.filter((name) => name === "cost")];
+  const first = unsettled.length ? byCompromise(ideal, {}, weighed) : ranked(ideal, byValue("cost"));
+  const order = [...new Set([...first, ...byCompromise(rows, {}), ...byCompromise(among.rows, {})])];
+  return { order, kind: among.kind };
+}
+
+function nearestTo(limits) {
+  const limited = Object.keys(limits).map((name) => ({ name, ...rangeOf(allRows, name) }));
+  const excess = (row) => limited.map(({ name, span }) => Math.max(data.values[row][name] - limits[name], 0) / span);
+  return ranked(allRows, (row) => [rounded(total(excess(row)))])[0];
+}
+
+/** The plans within the limits, and the candidates among them in order, with words for their kind. */
 function choose({ limits, weights, rule }) {
-  const limited = Object.keys(limits);
-  const allowed = limited.reduce((rows, name) => atMost(rows, name, limits[name]), allRows);
-  if (!allowed.length) {
-    const spans = limited.map((name) => rangeOf(allRows, name).span);
-    const excess = (row) =>
-      limited.map((name, index) => Math.max(data.values[row][name] - limits[name], 0) / spans[index]);
-    return { allowed, order: [], nearest: ranked(allRows, (row) => rounded(total(excess(row))))[0] };
-  }
-  const said = rule === "proximity" || "proximity" in limits || "proximity" in weights;
-  const { rows, kind } = said || !data.parts ? { rows: allowed } : narrowed(allowed);
-  const byValue = (name) => (row) => data.values[row][name];
-  let order = ranked(rows, names.includes(rule) ? byValue(rule) : regretAmong(rows, weights));
-  if (rule === "suggested" && data.baseline) {
-    const ideal = atMost(atMost(rows, "proximity", data.tolerance), "makespan", data.baseline.makespan);
-    order = [...new Set([...ranked(ideal, byValue("cost")), ...order])];
-  }
-  return { allowed, order, kind };
+  const allowed = Object.entries(limits).reduce((rows, limit) => atMost(rows, ...limit), allRows);
+  if (!allowed.length) return { allowed, order: [], nearest: nearestTo(limits) };
+  const tolerance = toleranceFor(limits) ?? undefined;
+  const isNarrowed = tolerance && !(tolerance[0] in limits) && !data.choosing.shortages.includes(rule);
+  const among = isNarrowed ? narrowed(allowed, ...tolerance) : { rows: allowed };
+  if (rule === "suggested") return { allowed, ...suggestion(among, tolerance, limits) };
+  if (rule === "compromise") return { allowed, ...compromise(allowed, among, tolerance, weights) };
+  return { allowed, order: ranked(among.rows, byValue(rule)), kind: among.kind };
 }

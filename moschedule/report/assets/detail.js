@@ -1,85 +1,128 @@
-// One plan in full: a panel of figures and tables.
+// One plan in full: a panel of figures and tables. The panel keeps its unpacked `plan`.
 
-function changeInWords(job) {
-  if (job.kind === "new") return "new job";
-  const shift = `${lengthOfTime(Math.abs(job.shift))} ${job.shift > 0 ? "later" : "earlier"}`;
-  const team = `team ${data.teams[data.jobs.team[job.job]]} to ${data.teams[job.team]}`;
-  return [job.shift && shift, job.otherTeam && team].filter(Boolean).join(", ");
+const NARROW = 520; // pixels, below which bars have no room for names
+const NEAR_DEADLINE = 0.1; // a deadline this share of the plan's length beyond its end is still drawn
+
+/** A figure on the time axis and left margin that its neighbours have. */
+function framed(figure, { range, margin, width }) {
+  const { layout } = figure;
+  Object.assign(layout, { width, dragmode: width < NARROW ? false : "zoom" }); // a finger must scroll the page
+  layout.xaxis.range = [...range];
+  layout.yaxis.fixedrange = true;
+  layout.margin.l = margin;
+  if (width < NARROW) {
+    Object.assign(layout.legend, { xref: "container", x: 0, font: { size: 11 } });
+    layout.margin.t = Math.max(layout.margin.t, 70);
+  }
+  return figure;
 }
 
-const isChanged = (job) => job.kind === "moved" || job.kind === "new";
-
-function fillChanges(panel, jobs) {
-  const changes = jobs.filter(isChanged).sort((a, b) => a.start - b.start);
-  const place = (team, start) => [team === NONE ? "" : `${data.teams[team]}, `, element("time", showStart(start))];
-  const line = (job) =>
-    element("tr", [
-      element("td", job.name),
-      element("td", changeInWords(job)),
-      element("td", job.kind === "new" ? "" : place(data.jobs.team[job.job], data.jobs.start[job.job])),
-      element("td", place(job.team, job.start)),
-      element("td", number(job.cost), "number"),
-    ]);
-  const cost = number(total(changes.map((job) => job.cost)));
-  const title = changes.length ? `${counted(changes.length, "change")}, costing ${cost} in all` : "No changes";
-  $(".changes-title", panel).textContent = title;
-  $(".changes", panel).hidden = !changes.length;
-  $(".changes", panel).classList.toggle("long", changes.length > 100);
-  $(".changes tbody", panel).replaceChildren(...changes.map(line));
+/** The time axis for plans that are shown together. */
+function wholeRange(plans) {
+  const ends = [data.baseline, ...plans.map(({ row }) => valuesOf(row))].map((values) => values?.makespan ?? 0);
+  const last = timePosition(Math.round(Math.max(...ends) / data.step), true);
+  const edges = data.parts?.positions ?? [timePosition(0, false)];
+  const [from, to] = [edges[0], edges.find((edge) => edge >= last) ?? last];
+  const near = site.deadlines.map(({ position }) => position).filter((x) => x <= to + NEAR_DEADLINE * (to - from));
+  const room = 0.008 * (to - from) || 1; // for a marker at either end
+  return [from - room, near.reduce((a, b) => Math.max(a, b), to) + room];
 }
 
-/** Filled only while open, as it is long and seldom needed. */
-function fillWholePlan(panel) {
-  const details = $(".whole-plan", panel);
-  const jobs = details.open ? jobsOf(panel.dataset.plan - 1).filter((job) => job.start !== NONE) : [];
-  const line = (job) => {
-    const times = [showStart(job.start), showEnd(job.end)].map((time) => element("time", time));
-    const cells = [data.teams[job.team] ?? "", job.name, ...times, isChanged(job) ? changeInWords(job) : ""];
-    return element("tr", cells.map((cell) => element("td", cell)));
-  };
-  $("tbody", details).replaceChildren(...jobs.sort((a, b) => a.team - b.team || a.start - b.start).map(line));
-}
-
-/** `until` is the last step to show, so that compared plans share their time axis. */
-function fillPanel(panel, row, part, until) {
-  const jobs = jobsOf(row);
+function fillWords(panel) {
+  const { row, toBuy, pieces } = panel.plan;
   const role = data.shortList[row + 1];
+  const value = (label, text) => element("div", [element("dt", label), element("dd", text)]);
+  const values = names.map((name) => value(data.objectives[name].label, shown(name, valuesOf(row)[name])));
+  if (names.includes("expected_shortage") && row + 1 in data.fresh) {
+    values.splice(names.indexOf("expected_shortage") + 1, 0, value("On fresh samples", data.fresh[row + 1]));
+  }
   panel.dataset.plan = row + 1;
   $("h3", panel).textContent = `${titleOf(row)}${role ? `: ${role.toLowerCase()}` : ""}`;
   $(".sentence", panel).textContent = data.sentences[row] ?? data.baselineSentence;
+  $(".values", panel).replaceChildren(...values);
+  $(".to-buy", panel).textContent = toBuy ? `To buy in, in pieces: ${toBuy}.` : "";
+  $(".proof", panel).textContent = data.proofs[row + 1] ?? "";
   $(".download", panel).hidden = row === NONE;
-  const value = (name) =>
-    element("div", [element("dt", data.objectives[name].label), element("dd", shown(name, valuesOf(row)[name]))]);
-  $(".values", panel).replaceChildren(...names.map(value));
-  const drawable = jobs.filter((job) => job.start !== NONE && job.team !== NONE);
-  if (data.baseline) fillChanges(panel, drawable);
+  for (const code of $$(".pick-command", panel)) code.textContent = `moschedule pick ${data.folder} --plan ${row + 1} --out plan.xlsx`;
+  if (data.parts) [$(".charts", panel).hidden, $(".no-charts", panel).hidden] = [!pieces, Boolean(pieces)];
+  fillChanges(panel);
   fillWholePlan(panel);
+}
 
-  const figures = { gantt: ganttFigure(drawable) };
-  let range = [startPosition(0), endPosition(until)];
-  if (data.parts) {
-    const { names: parts, total: partCount, positions } = data.parts;
-    baselineDemand ??= data.baseline && demandOf(data.jobs.start);
-    const demand = demandOf(jobs.map((job) => job.start));
-    Object.assign(figures, { demand: demandFigure(part, demand[part]), load: loadFigure(demand) });
-    range = [positions[0], positions[intervalAt(until - 1) + 1]];
-    const some = parts.length < partCount ? ` (the ${parts.length} most strained of ${partCount})` : "";
-    $(".demand-title", panel).textContent = `Demand against supply for ${parts[part]}`;
-    $(".load-title", panel).textContent = `Demand for each part${some}, as a share of supply and stock`;
-  }
-  return Object.entries(figures).map(([name, figure]) => {
-    figure.layout.xaxis.range = [...range];
-    figure.layout.yaxis.fixedrange = true;
-    const plot = $(`.${name}`, panel);
-    fitLabels(figure, name === "gantt" ? data.teams : data.parts.names, plot.clientWidth);
-    return draw(plot, figure);
+/** Draws a figure again only if something that it depends on has changed. */
+function drawIfNew(plot, dependsOn, figure) {
+  const key = JSON.stringify(dependsOn);
+  if (plot.dataset.key === key) return undefined;
+  plot.dataset.key = key;
+  return draw(plot, figure());
+}
+
+function drawGantt(panel, page, frame, view) {
+  const range = (page.isExcerpt && rangeOfRows(page.rows)) || frame.range;
+  const rows = page.rows.map(({ job, name }) => job?.index ?? name);
+  fillSelectedJob(panel, view.job);
+  const plot = $(".gantt", panel);
+  const scene = String([panel.plan.row, range, frame.width, frame.margin]);
+  const kept = plot.dataset.scene === scene ? plot.layout.xaxis.range : range; // selecting a job keeps the zoom
+  plot.dataset.scene = scene;
+  return drawIfNew(plot, [scene, rows, view.job], () => ganttFigure(panel.plan, page.rows, { ...frame, range: kept }, view.job));
+}
+
+function drawCharts(panels, frame, part) {
+  const narrow = frame.width < NARROW;
+  const figures = panels.map(({ plan }) => demandFigure(plan, part, narrow ? { ...frame, margin: 56 } : frame));
+  if (figures.length > 1) matchHeights(figures);
+  const rows = panels.map(({ plan }) => plan.row);
+  return panels.flatMap((panel, index) => {
+    $(".demand-title", panel).textContent = `Demand against supply for ${data.parts.names[part]}`;
+    $(".stock-note", panel).hidden = !drawsOnStock(figures[index]);
+    const loadFrame = narrow ? { ...frame, margin: marginFor(data.parts.names, frame.width) } : frame;
+    return [
+      drawIfNew($(".demand", panel), [rows, part, frame], () => figures[index]),
+      drawIfNew($(".load", panel), [rows[index], loadFrame], () => loadFigure(panel.plan, loadFrame)),
+    ];
   });
 }
 
-function download(row) {
+/** Shows each of `rows` in the panel of the same place. */
+async function fillPanels(panels, rows, { view, part }) {
+  for (const [index, panel] of panels.entries()) {
+    if (panel.plan?.row === rows[index]) continue;
+    panel.plan = await planAt(rows[index]);
+    fillWords(panel);
+  }
+  const plans = panels.map((panel) => panel.plan);
+  const changed = new Set(plans.flatMap((plan) => plan.changes.map((job) => job.index)));
+  const width = $(".gantt", panels[0]).clientWidth;
+  const pages = plans.map((plan) => pageOfRows(plan, view, changed, width < NARROW));
+  const rowNames = [...pages.flatMap((page) => page.rows.map((row) => row.name)), ...(data.parts?.names ?? [])];
+  const frame = { width, margin: marginFor(rowNames, width), range: wholeRange(plans) };
+  fillRowControls(pages[0], view);
+  await Promise.all([
+    ...panels.map((panel, index) => drawGantt(panel, pages[index], frame, view)),
+    ...drawCharts(panels.filter((panel) => panel.plan.pieces), frame, part),
+  ]);
+}
+
+/** Zooming one of a panel's figures zooms the others, and a click on a bar selects its job. */
+function wirePlots(panel, selectJob) {
+  const [gantt, plots] = [$(".gantt", panel), $$(".js-plotly-plot", panel)];
+  for (const plot of plots) {
+    plot.removeAllListeners("plotly_relayout");
+    plot.on("plotly_relayout", (change) => {
+      if (!Object.keys(change).some((key) => key.startsWith("xaxis."))) return;
+      for (const other of plots) if (other !== plot) Plotly.update(other, {}, { "xaxis.range": [...plot.layout.xaxis.range] });
+      relabelBars(gantt);
+    });
+  }
+  gantt.removeAllListeners("plotly_click");
+  gantt.on("plotly_click", ({ points: [{ customdata: job }] }) => job !== undefined && selectJob(job));
+}
+
+function download(plan) {
   const link = element("a");
-  link.href = URL.createObjectURL(new Blob([csvOf(row)], { type: "text/csv" }));
-  link.download = `plan-${row + 1}.csv`;
+  link.href = URL.createObjectURL(new Blob([csvOf(plan)], { type: "text/csv" }));
+  link.download = `plan-${plan.row + 1}.csv`;
   link.click();
   setTimeout(() => URL.revokeObjectURL(link.href), 60000);
 }

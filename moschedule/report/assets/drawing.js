@@ -18,7 +18,7 @@ const PLOT_CONFIG = {
 const PRINT_WIDTH = 680;
 
 function draw(plot, figure) {
-  return Plotly.react(plot, figure.data, { ...figure.layout, width: plot.clientWidth }, PLOT_CONFIG);
+  return Plotly.react(plot, figure.data, { width: plot.clientWidth, ...figure.layout }, PLOT_CONFIG);
 }
 
 /** One of Python's figures, with its traces filled in by their `meta`. Empty traces are dropped. */
@@ -30,8 +30,9 @@ function filled(name, traces) {
   return figure;
 }
 
+/** A panel's figures depend on their width in more ways, so `fillPanels` draws those anew. */
 function fitPlots(width) {
-  for (const plot of $$(".js-plotly-plot")) {
+  for (const plot of $$(".js-plotly-plot:not(.panel *)")) {
     const wanted = width ?? plot.clientWidth;
     if (wanted && plot.offsetParent && plot.layout.width !== wanted) Plotly.relayout(plot, { width: wanted });
   }

@@ -1,9 +1,9 @@
 // The scatter of all plans, flat or in three dimensions.
 
-const positionOf = (name, value) => (isDate(name) ? startPosition(value - 1) : value);
+const positionOf = (name, value) => (isDate(name) ? timePosition(value - 1, false) : value);
 
 function hoverText(title, values) {
-  const lines = names.map((name) => `${data.objectives[name].label}: ${shown(name, values[name])}`);
+  const lines = names.map((name) => `${asLabel(data.objectives[name].label)}: ${shown(name, values[name])}`);
   return [`<b>${title}</b>`, ...lines].join("<br>");
 }
 

@@ -1,6 +1,10 @@
 // The page's state, which lives in the URL fragment, and what redraws when it changes.
 
-const state = { sort: { by: "rank", descending: false }, solid: false };
+const state = {
+  sort: { by: "#rank", descending: false },
+  solid: false,
+  view: { byJob: null, changedOnly: null, find: "", page: 0, job: NONE }, // of the Gantt chart
+};
 let choice = null;
 
 function readFragment() {
@@ -9,13 +13,15 @@ function readFragment() {
   const among = (key, options, usual) => (options.includes(given.get(key)) ? given.get(key) : usual);
   const byName = (prefix, valid) =>
     names.map((name) => [name, given.get(prefix + name)]).filter(([name, text]) => text && valid(name, text));
-  const isLimit = (name, text) => (isDate(name) ? /^\d{4}-\d\d-\d\d$/.test(text) : Number(text) >= 0);
+  const least = (name) => (data.objectives[name].signed ? -Infinity : 0);
+  const isLimit = (name, text) => (isDate(name) ? /^\d{4}-\d\d-\d\d$/.test(text) : Number(text) >= least(name));
   const [x, y, colour] = data.axes;
   const part = data.parts?.names.indexOf(given.get("part"));
+  state.view.job = site.names.indexOf(given.get("job"));
   Object.assign(state, {
     plan: row("plan"),
     compare: data.baseline && given.get("compare") === "0" ? NONE : row("compare"),
-    part: part >= 0 ? part : data.parts?.scarcest,
+    part: part >= 0 ? part : data.parts?.byStrain[0],
     axes: { x: among("x", names, x), y: among("y", names, y), colour: colour && among("colour", names, colour) },
     rule: among("rule", ["compromise", ...names], "suggested"),
     typed: Object.fromEntries(byName("limit.", isLimit)),
@@ -28,7 +34,8 @@ function writeFragment() {
   const entries = [
     ["plan", state.plan + 1],
     state.compare !== null && ["compare", state.compare + 1],
-    state.part !== data.parts?.scarcest && ["part", data.parts.names[state.part]],
+    state.part !== data.parts?.byStrain[0] && ["part", data.parts.names[state.part]],
+    state.view.job !== NONE && ["job", site.names[state.view.job]],
     ...Object.entries(state.axes).filter(([, name], index) => name !== data.axes[index]),
     state.rule !== "suggested" && ["rule", state.rule],
     ...prefixed("limit.", state.typed),
@@ -49,8 +56,9 @@ function rank() {
 }
 
 let redrawIsDue = false;
+let drawing = Promise.resolve();
 
-/** At most once a frame, so that dragging a slider never queues up work. */
+/** At most once a frame and one at a time, so that dragging a slider never queues up work. */
 function redraw() {
   document.body.dataset.drawn = "";
   writeFragment();
@@ -62,8 +70,10 @@ function redraw() {
   if (redrawIsDue) return;
   redrawIsDue = true;
   requestAnimationFrame(async () => {
+    await drawing;
     redrawIsDue = false;
-    await Promise.all([drawFront(), drawPanels()]);
+    drawing = Promise.all([drawFront(), drawPanels()]).catch(reportError);
+    await drawing;
     if (!redrawIsDue) document.body.dataset.drawn = state.plan + 1;
   });
 }
@@ -71,7 +81,9 @@ function redraw() {
 async function drawFront() {
   if ($("#explore").hidden) return;
   for (const [axis, name] of Object.entries(state.axes)) if (name) $(`#${axis}`).value = name;
-  const plot = await draw($("#front"), frontFigure(state, choice.allowed));
+  const plot = $("#front");
+  const dependsOn = [state.axes, state.solid, state.plan, state.compare, choice.allowed];
+  await drawIfNew(plot, dependsOn, () => frontFigure(state, choice.allowed));
   plot.removeAllListeners("plotly_click");
   plot.on("plotly_click", ({ points: [{ customdata: row }] }) => row !== NONE && row !== state.plan && select(row));
 }
@@ -80,22 +92,32 @@ async function drawPanels() {
   $("#second").hidden = state.compare === null;
   $("#compare").value = state.compare ?? "";
   $("#part").value = state.part;
-  const panels = [[$("#first"), state.plan], [$("#second"), state.compare]].filter(([, row]) => row !== null);
-  const ends = [data.baseline, ...panels.map(([, row]) => valuesOf(row))].map((values) => values?.makespan ?? 0);
-  const until = Math.round(Math.max(...ends) / data.step);
-  for (const [panel, row] of panels) {
-    const showing = [row, state.part, until, state.compare].join();
-    if (panel.dataset.showing === showing && panel.dataset.width === String(panel.clientWidth)) continue;
-    Object.assign(panel.dataset, { showing, width: panel.clientWidth });
-    await Promise.all(fillPanel(panel, row, state.part, until));
-    linkTimeAxes(panel);
-  }
-  if (panels.length > 1 && data.parts) await matchHeights($$(".demand"));
+  const rows = [state.plan, state.compare].filter((row) => row !== null);
+  const panels = $$(".panel").slice(0, rows.length);
+  await fillPanels(panels, rows, state);
+  for (const panel of panels) wirePlots(panel, selectJob);
+}
+
+function selectJob(job) {
+  state.view.job = job;
+  redraw();
 }
 
 function select(row) {
   state.plan = row;
   redraw();
+}
+
+function wirePanel(panel) {
+  $(".download", panel).addEventListener("click", () => download(panel.plan));
+  $(".whole-plan", panel).addEventListener("toggle", () => fillWholePlan(panel));
+  $(".more-changes", panel)?.addEventListener("click", () => fillChanges(panel, Infinity));
+  $(".selected-job .close", panel).addEventListener("click", () => selectJob(NONE));
+  panel.addEventListener("click", ({ target }) => {
+    if (!target.matches("button.job")) return;
+    selectJob(Number(target.dataset.job));
+    $(".gantt", panel).scrollIntoView({ behavior: "smooth", block: "nearest" });
+  });
 }
 
 function wireControls() {
@@ -122,20 +144,11 @@ function wireControls() {
 
   const toDetail = () => $("#detail").scrollIntoView({ behavior: "smooth" });
   $("#selection button").addEventListener("click", toDetail);
-  for (const card of $$(".card[data-plan]")) {
-    $("button", card).addEventListener("click", () => (select(card.dataset.plan - 1), toDetail()));
+  for (const button of $$("[data-plan] > button")) {
+    button.addEventListener("click", () => (select(button.parentElement.dataset.plan - 1), toDetail()));
   }
-  for (const panel of $$(".panel")) {
-    $(".download", panel).addEventListener("click", () => download(panel.id === "first" ? state.plan : state.compare));
-    $(".whole-plan", panel).addEventListener("toggle", () => fillWholePlan(panel));
-  }
-  addEventListener("beforeprint", () => {
-    for (const panel of $$(".panel:not([hidden])")) {
-      $(".whole-plan", panel).open = true;
-      fillWholePlan(panel);
-      relabelBars($(".gantt", panel), $(".gantt", panel).layout.xaxis.range);
-    }
-  });
+  $$(".panel").forEach(wirePanel);
+  wireRowControls(state.view, redraw);
   wireTable(select, (by) => {
     state.sort = { by, descending: state.sort.by === by && !state.sort.descending };
     fillTable(state, choice);
@@ -154,9 +167,10 @@ function openFragment() {
   redraw();
 }
 
-unpackTables().then(() => {
+unpackShared().then(() => {
   wireControls();
   openFragment();
   addEventListener("hashchange", openFragment);
+  addEventListener("resize", () => printing || redraw());
   draw($("#convergence"), data.figures.convergence);
 });

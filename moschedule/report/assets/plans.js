@@ -1,96 +1,73 @@
-// One plan's jobs, changes and demand, from the packed arrays. Tested against the plain evaluator.
+// One plan's jobs and pieces, unpacked from report/plan_tables.py when the plan is first shown.
 
 const NONE = -1;
-const jobCount = data.jobs.name.length;
-const tables = {};
+let site, shared;
 
-async function unpackTables() {
-  for (const [name, packed] of Object.entries({ ...data.packed, ...data.parts?.packed })) {
-    const bytes = Uint8Array.from(atob(packed.data), (char) => char.charCodeAt(0));
-    const stream = new Blob([bytes]).stream().pipeThrough(new DecompressionStream("deflate"));
-    const buffer = await new Response(stream).arrayBuffer();
-    tables[name] = packed.kind === "i4" ? new Int32Array(buffer) : new Float64Array(buffer);
-  }
+async function unpackShared() {
+  site = await unpackJson(data.site);
+  shared = {
+    jobs: await unpackTable(data.jobs.reference),
+    costs: await unpackJson(data.jobs.costs),
+    reasons: await unpackJson(data.reasons.sentences),
+    pieces: data.parts && (await unpackTable(data.parts.reference)),
+    inflow: data.parts && (await unpackTable(data.parts.inflow)),
+  };
 }
 
 // Plans are counted from 0 in the script, and from 1 on the page. The baseline is the row NONE.
 const valuesOf = (row) => (row === NONE ? data.baseline : data.values[row]);
 const titleOf = (row) => (row === NONE ? "Baseline" : `Plan ${row + 1}`);
+const isChanged = (job) => job.kind === "moved" || job.kind === "new";
+const isPlaced = (job) => job.start !== NONE;
 
-function jobsOf(row) {
-  const jobs = data.jobs;
-  return jobs.name.map((name, job) => {
-    const shift = row === NONE ? 0 : tables.shifts[row * jobCount + job];
-    const team = jobs.team[job] + (row === NONE ? 0 : tables.teamChanges[row * jobCount + job]);
-    const start = jobs.start[job] + shift;
-    const agreed = jobs.start[job] !== NONE;
-    const otherTeam = jobs.team[job] !== NONE && team !== jobs.team[job];
-    const moved = agreed && (shift !== 0 || otherTeam);
-    const cost =
-      jobs.shift_cost[job] * Math.abs(shift) * data.step +
-      jobs.team_cost[job] * otherTeam +
-      jobs.change_cost[job];
-    const unmoved = jobs.held[job] ? "held" : "kept";
-    const kind = moved ? "moved" : !agreed && data.baseline ? "new" : unmoved;
-    const end = start + jobs.duration[job];
-    return { job, name, team, start, end, shift, otherTeam, kind, cost: moved ? cost : 0 };
+const startOf = (job) => showTime(job.start, site.startIsLikeEnd[job.index]);
+const endOf = (job) => showTime(job.end, !site.endIsLikeStart[job.index]);
+const leftOf = (job) => timePosition(job.start, site.startIsLikeEnd[job.index]);
+const rightOf = (job) => timePosition(job.end, !site.endIsLikeStart[job.index]);
+const datesOf = (job) => (job.start === job.end ? startOf(job) : `${startOf(job)} to ${endOf(job)}`);
+
+function jobsFrom(table, reasons) {
+  return site.titles.map((title, index) => {
+    const [start, length, team, kind, cost] = [0, 1, 2, 3, 4].map((line) => table[line * site.titles.length + index]);
+    const reason = shared.reasons[reasons?.[index] ?? 0];
+    return { index, title, team, start, end: start + length, kind: site.kinds[kind], cost: shared.costs[cost], reason };
   });
 }
 
-/** The interval that holds a time, by bisection. */
-function intervalAt(time) {
-  const edges = data.parts.edges;
-  let [low, high] = [0, edges.length - 1];
-  while (high - low > 1) {
-    const middle = (low + high) >> 1;
-    if (edges[middle] <= time) low = middle;
-    else high = middle;
-  }
-  return low;
+/** A job as the baseline has it, if it does. */
+function agreed(job) {
+  shared.agreed ??= data.baseline ? jobsFrom(shared.jobs).map((one) => (isPlaced(one) ? one : null)) : [];
+  return shared.agreed[job.index];
 }
 
-/** Demand by part and interval, up to the interval that holds the last step. */
-function demandOf(starts) {
-  const { spans, amounts } = tables;
-  const { edges, names: parts } = data.parts;
-  const ends = starts.map((start, job) => (start === NONE ? 0 : start + data.jobs.duration[job]));
-  const count = intervalAt(ends.reduce((a, b) => Math.max(a, b)) - 1) + 1;
-  const demand = parts.map(() => new Array(count).fill(0));
-  for (let span = 0; span < spans.length; span += 4) {
-    const start = starts[spans[span]];
-    if (start === NONE) continue;
-    const [begin, end, row] = [start + spans[span + 1], start + spans[span + 2], spans[span + 3]];
-    for (let interval = intervalAt(begin); interval < count && edges[interval] < end; interval++) {
-      const inside = Math.min(end, edges[interval + 1]) - Math.max(begin, edges[interval]);
-      for (let part = 0; part < parts.length; part++) {
-        demand[part][interval] += (inside / (end - begin)) * amounts[row * parts.length + part];
-      }
-    }
-  }
-  return demand;
+/** Each of the `fields` of a table by field, part and interval, as a function of the part. */
+function piecesFrom(table, fields, count) {
+  const { units, positions } = data.parts;
+  const reader = (field) => (part) => {
+    const first = (field * units.length + part) * (positions.length - 1);
+    return Array.from(table.subarray(first, first + count), (whole) => whole * units[part]);
+  };
+  return Object.fromEntries(fields.map((name, field) => [name, reader(field)]));
 }
 
-const supplyAt = (part, interval, table = tables.supply) => table[interval * data.parts.names.length + part];
+const baselinePieces = () => data.baseline && piecesFrom(shared.pieces, data.parts.fields, data.parts.plans[NONE].intervals);
 
-/** Supply and stock by interval. `tables.raised` has the allowance for frozen jobs too. */
-function availableOf(part, demand, table = tables.supply) {
-  let stock = 0;
-  return demand.map((pieces, interval) => {
-    const available = stock + supplyAt(part, interval, table);
-    stock = Math.min(Math.max(available - pieces, 0), data.parts.buffer[part]);
-    return available;
-  });
+/** `pieces` is missing where the page could not afford it, and so are the jobs' reasons. */
+async function planAt(row) {
+  const [reasons, supply] = [data.reasons.plans[row], data.parts?.plans[row]];
+  const table = row === NONE ? shared.jobs : await unpackTable(data.jobs.plans[row], shared.jobs);
+  const jobs = jobsFrom(table, reasons && (await unpackTable(reasons)));
+  const pieces = supply && piecesFrom(await unpackTable(supply.table, shared.pieces), data.parts.fields, supply.intervals);
+  return { row, jobs, changes: jobs.filter((job) => isPlaced(job) && isChanged(job)), pieces, toBuy: supply?.toBuy };
 }
 
 /** As files/tables/delimited.py writes it: formulas defused, and a mark unless all is ASCII. */
-function csvOf(row) {
+function csvOf({ jobs }) {
   const cell = (text) => {
     const safe = /^'*[=+\-@\t\r]/.test(text) ? `'${text}` : text;
     return /[",\n\r]/.test(safe) ? `"${safe.replaceAll('"', '""')}"` : safe;
   };
-  const lines = jobsOf(row).map((job) =>
-    [cell(job.name), cell(data.teams[job.team]), showStart(job.start), showEnd(job.end)].join(),
-  );
-  const text = ["job,team,start,end", ...lines, ""].join("\n");
+  const line = (job) => [cell(site.names[job.index]), cell(data.teams[job.team] ?? ""), startOf(job), endOf(job)].join();
+  const text = ["job,team,start,end", ...jobs.map(line), ""].join("\n");
   return /^[\x00-\x7f]*$/.test(text) ? text : `\ufeff${text}`;
 }

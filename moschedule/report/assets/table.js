@@ -17,9 +17,9 @@ function planRow(row) {
 function fillTable(state, choice) {
   const ranks = new Map(choice.order.map((row, index) => [row, index + 1]));
   const { by, descending } = state.sort;
-  const unranked = (row) => allRows.length + 1 + data.values[row].proximity;
+  const unranked = (row) => allRows.length + 1 + data.values[row][data.choosing.tolerance?.[0] ?? "proximity"];
   const key = (row) =>
-    by === "plan" ? row : by === "rank" ? (ranks.get(row) ?? unranked(row)) : data.values[row][by];
+    by === "#plan" ? row : by === "#rank" ? (ranks.get(row) ?? unranked(row)) : data.values[row][by];
   const rows = [...choice.allowed].sort((a, b) => (key(a) - key(b)) * (descending ? -1 : 1));
   for (const row of rows) {
     planRows[row] ??= planRow(row);

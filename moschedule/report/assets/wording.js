@@ -1,7 +1,7 @@
 // Values and times as the user writes them. Follows model/wording.py.
 
 const DAY = 86400000;
-const names = Object.keys(data.objectives);
+const names = data.names;
 
 function number(value, decimals = 2) {
   if (value && Math.abs(value) < 10 ** -decimals) return String(Number(value.toPrecision(2)));
@@ -11,20 +11,19 @@ function number(value, decimals = 2) {
 const counted = (count, noun) => `${count} ${noun}${count === 1 ? "" : "s"}`;
 const isDate = (name) => name === "makespan" && data.days !== null;
 const isoDate = (day) => new Date(day * DAY).toISOString().slice(0, 10);
+const dayOf = (step) => data.days[step + 1]; // the list begins a step before the start
 
-const showStart = (step) => (data.days ? isoDate(data.days[step]) : number(step * data.step, 9));
-const showEnd = (end) => showStart(data.days ? end - 1 : end);
-const startPosition = (step) => (data.days ? data.days[step] * DAY : step * data.step);
-const endPosition = (end) => (data.days ? startPosition(end - 1) + DAY : startPosition(end));
-const lengthOfTime = (steps) =>
-  data.days ? counted(steps, "working day") : number(steps * data.step, 6);
+/** With dates, a moment that is like an end is the evening of the day before its step. */
+const showTime = (step, likeEnd) => (data.days ? isoDate(dayOf(step - likeEnd)) : number(step * data.step, 9));
+const timePosition = (step, likeEnd) => (data.days ? (dayOf(step - likeEnd) + likeEnd) * DAY : step * data.step);
+const lengthOfTime = (steps) => (data.days ? counted(steps, "working day") : number(steps * data.step, 6));
 
 function shown(name, value) {
-  if (isDate(name)) return showEnd(value);
+  if (value === undefined) return "unknown";
+  if (isDate(name)) return showTime(value, true);
   if (data.objectives[name].share) return `${number(100 * value, 1)}%`;
   return number(value, name === "makespan" ? 6 : 2);
 }
 
 /** Plotly reads labels as a kind of HTML. */
-const asLabel = (text) =>
-  text.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
+const asLabel = (text) => text.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");

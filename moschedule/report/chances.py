@@ -1,0 +1,93 @@
+"""The short list's chances under delay, as the cells of a table."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from moschedule.decision.stress import Stress, stress
+from moschedule.model.plan import Plan
+from moschedule.model.problem import Problem
+from moschedule.model.result import Result
+from moschedule.model.wording import counted, in_interval, job_title, label, number, shown
+from moschedule.report.budget import samples_for
+
+
+class Chances(NamedTuple):
+    assumption: str
+    samples: int
+    cells: dict[int | None, dict[str, str]]  # by plan number, None for the baseline, and heading
+    fresh: dict[int | None, str]  # likewise: what to set beside the objective `expected_shortage`
+
+
+def chances_of(result: Result, numbers: list[int]) -> Chances:
+    problem, samples = result.problem, samples_for(result)
+    plans: dict[int | None, tuple[Plan, Mapping[str, float]]] = {}
+    if result.baseline:
+        plans[None] = result.baseline.plan, result.baseline.objectives
+    plans |= {one: (result.plan(one), result.values[one - 1]) for one in numbers}
+    played = {key: stress(problem, plan, samples=samples) for key, (plan, _) in plans.items()}
+    return Chances(
+        _assumption(problem),
+        samples,
+        {key: _cells(one, plans[key][1]) for key, one in played.items()},
+        {key: _mean_to_buy(one) for key, one in played.items()},
+    )
+
+
+def _assumption(problem: Problem) -> str:
+    own = sum(job.spread is not None or job.overrun is not None for job in problem.jobs)
+    if own == len(problem.jobs):
+        return "Durations vary by the spread and overrun that each job gives."
+    text = f"Durations vary by about {number(100 * problem.spread)}%"
+    if problem.overrun:
+        text += f" and run {number(100 * problem.overrun)}% over on average"
+    if own:
+        text += f", apart from {counted(own, 'job')} with figures of {'its' if own == 1 else 'their'} own"
+    if problem.spread != Problem.spread:
+        return f"{text}, as the problem says."
+    return f"{text}. That spread is assumed: the setting 'spread' takes your own."
+
+
+def _cells(played: Stress, values: Mapping[str, float]) -> dict[str, str]:
+    problem, cells = played.plan.problem, {}
+    if problem.parts:
+        cells["Chance of a shortage"] = _percent(played.chance_of_shortage, played.samples)
+        cells["To buy in, on average"] = _mean_to_buy(played)
+        if (fitted := values.get("expected_shortage")) is not None:
+            heading = f"{label(problem, 'expected_shortage')}, on the search's own sample"
+            cells[heading] = shown(problem, "expected_shortage", fitted)
+    cells["Finish, half of the time"] = shown(problem, "makespan", played.makespan["p50"])
+    cells["Finish, 9 times in 10"] = shown(problem, "makespan", played.makespan["p90"])
+    if any(job.deadline is not None for job in problem.jobs):
+        cells["Deadline most at risk"] = _worst_deadline(played)
+    if problem.parts:
+        cells["Likeliest shortage"] = _worst_interval(played)
+    return cells
+
+
+def _mean_to_buy(played: Stress) -> str:
+    mean = played.total_shortage["mean"]
+    return number(mean, 0 if mean >= 100 else 1)
+
+
+def _worst_deadline(played: Stress) -> str:
+    problem = played.plan.problem
+    name = min(played.deadlines, key=played.deadlines.__getitem__, default=None)
+    if name is None or played.deadlines[name] == 1:
+        return "none was missed"
+    title = job_title(problem, problem.job_names.index(name))
+    return f"{title}: met in {_percent(played.deadlines[name], played.samples)}"
+
+
+def _worst_interval(played: Stress) -> str:
+    if played.intervals.empty:
+        return "none was seen"
+    worst = played.intervals.iloc[0]
+    when = in_interval(played.plan.problem.clock, int(worst["interval"]) - 1)
+    return f"{worst['part']} {when}: {_percent(worst['chance'], played.samples)}"
+
+
+def _percent(chance: float, samples: int) -> str:
+    """Never 0% or 100% for what happened only sometimes."""
+    if 0 < round(chance * samples) < samples:
+        chance = min(max(chance, 0.01), 0.99)
+    return f"{chance:.0%}"

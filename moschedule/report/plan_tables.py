@@ -1,0 +1,94 @@
+"""Each plan's jobs and pieces as Python works them out, packed for the page to draw.
+
+Tables are differences from a reference plan, which the page adds back. Most are then 0.
+"""
+
+from collections.abc import Collection
+from typing import Any
+
+import numpy as np
+
+from moschedule.model.arrays import DECIMALS, Floats
+from moschedule.model.evaluation import Evaluation
+from moschedule.model.explanation import pieces, shortage_by_part
+from moschedule.model.plan import Plan
+from moschedule.model.reasons import reasons_of
+from moschedule.model.result import Result
+from moschedule.report import budget
+from moschedule.report.gantt_data import kinds_of
+from moschedule.report.packing import packed_json, packed_table
+from moschedule.report.style import interval_positions
+from moschedule.report.supply_data import MOST_LOAD, Pieces, strain
+
+_DIGITS = 3  # of a part's supply that its pieces keep, and at least the one decimal that is shown
+
+
+def job_tables(result: Result, reference: Plan) -> dict[str, Any]:
+    """For every plan: each job's start, length, team, kind and cost, the last as an index."""
+    costs = np.array([plan.correction_costs for plan in result.plans]).round(DECIMALS)
+    amounts = np.union1d(costs, [0.0])
+
+    def table(plan: Plan, cost: Floats) -> np.ndarray:
+        columns = plan.start, plan.end - plan.start, plan.team, kinds_of(plan)
+        return np.array([*columns, amounts.searchsorted(cost)])
+
+    base = table(reference, np.zeros(len(reference.start)))
+    return {
+        "costs": packed_json(amounts.tolist()),
+        "reference": packed_table(base),
+        "plans": [packed_table(table(*one) - base) for one in zip(result.plans, costs, strict=True)],
+    }
+
+
+def reason_tables(result: Result, first: Collection[int]) -> dict[str, Any]:
+    """By row, where the budget allows: each job's reason, as an index into the sentences."""
+    sentences, plans = {"": 0}, {}
+    for row in budget.with_reasons(result, first) if result.baseline else ():
+        indices = np.zeros(len(result.problem.jobs))
+        for job, sentence in reasons_of(result.plans[row], result.objectives).items():
+            indices[job] = sentences.setdefault(sentence, len(sentences))
+        plans[str(row)] = packed_table(indices)
+    return {"sentences": packed_json(list(sentences)), "plans": plans}
+
+
+def part_tables(
+    result: Result, reference: Plan, first: Collection[int], intervals: int
+) -> dict[str, Any]:
+    """By row, where the budget allows: `Pieces` of the most strained parts, in their `units`."""
+    problem, inflow = result.problem, result.problem.inflow
+    by_strain = np.argsort(-strain(reference), kind="stable")[: budget.parts_shown(intervals)]
+    shown = np.sort(by_strain)
+    units = 10.0 ** np.minimum(np.floor(np.log10(inflow.scale[shown])) - _DIGITS + 1, -1)
+
+    def in_units(table: Floats) -> Floats:
+        whole = np.rint(table[..., shown, :] / units[:, None])
+        beyond = [(0, 0)] * (table.ndim - 1) + [(0, intervals - table.shape[-1])]
+        return np.pad(whole, beyond)
+
+    def table_of(evaluation: Evaluation) -> Floats:
+        return in_units(np.array(Pieces.of(evaluation.balance)))
+
+    def entry(evaluation: Evaluation) -> dict[str, Any]:
+        return {
+            "table": packed_table(table_of(evaluation) - base),
+            "intervals": len(evaluation.balance.demand),
+            "toBuy": pieces(shortage_by_part(evaluation)),
+        }
+
+    base = table_of(Evaluation(reference))
+    rows = budget.with_charts(result, first, len(shown) * intervals)
+    plans = {str(row): entry(Evaluation(result.plans[row])) for row in rows}
+    return {
+        "names": [problem.part_names[part] for part in shown],
+        "total": len(problem.parts),
+        "byStrain": shown.searchsorted(by_strain).tolist(),
+        "units": units.tolist(),
+        "mostLoad": MOST_LOAD,
+        "positions": interval_positions(problem.clock, intervals).tolist(),
+        "inflow": packed_table(
+            [in_units(table.T) for table in (inflow.made(intervals), inflow.delivered(intervals))]
+        ),
+        "fields": Pieces._fields,
+        "reference": packed_table(base),
+        "plans": plans | ({"-1": entry(result.baseline)} if result.baseline else {}),
+    }
