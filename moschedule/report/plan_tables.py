@@ -10,7 +10,7 @@ import numpy as np
 
 from moschedule.model.arrays import DECIMALS, Floats
 from moschedule.model.evaluation import Evaluation
-from moschedule.model.explanation import pieces, shortage_by_part
+from moschedule.model.explanation import aims_of, pieces, shortage_by_part
 from moschedule.model.plan import Plan
 from moschedule.model.reasons import reasons_of
 from moschedule.model.result import Result
@@ -36,7 +36,9 @@ def job_tables(result: Result, reference: Plan) -> dict[str, Any]:
     return {
         "costs": packed_json(amounts.tolist()),
         "reference": packed_table(base),
-        "plans": [packed_table(table(*one) - base) for one in zip(result.plans, costs, strict=True)],
+        "plans": [
+            packed_table(table(*one) - base) for one in zip(result.plans, costs, strict=True)
+        ],
     }
 
 
@@ -45,7 +47,7 @@ def reason_tables(result: Result, first: Collection[int]) -> dict[str, Any]:
     sentences, plans = {"": 0}, {}
     for row in budget.with_reasons(result, first) if result.baseline else ():
         indices = np.zeros(len(result.problem.jobs))
-        for job, sentence in reasons_of(result.plans[row], result.objectives).items():
+        for job, sentence in reasons_of(result.plans[row], aims_of(result)).items():
             indices[job] = sentences.setdefault(sentence, len(sentences))
         plans[str(row)] = packed_table(indices)
     return {"sentences": packed_json(list(sentences)), "plans": plans}

@@ -84,7 +84,11 @@ def empty_demand(problem: Problem, intervals: int) -> go.Figure:
         marker = {"color": colour, "line": {"width": 0}}
         figure.add_bar(meta=meta, name=name, marker=marker, hovertemplate=hover)
     for meta, name, line in (
-        ("before", "Baseline's demand", {"shape": "hv", "color": BLUE, "width": 1.5, "dash": "dot"}),
+        (
+            "before",
+            "Baseline's demand",
+            {"shape": "hv", "color": BLUE, "width": 1.5, "dash": "dot"},
+        ),
         ("supply", "Supply", {"shape": "hv", "color": INK, "width": 2}),
         ("stock", "Stock left", {"color": GREEN, "width": 2}),
     ):

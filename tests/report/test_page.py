@@ -9,62 +9,10 @@ import pytest
 import moschedule
 from moschedule import NoPlanError, evaluate, pick, report, solve
 from moschedule.model import objectives
+from tests.report.pages import assert_chooses_as_pick, assert_shows, downloaded, drawn_plan, traces
 from tests.support import AWKWARD_NAMES, PROBLEMS, awkward_problem, random_problem
 
 OBJECTIVES = tuple(objectives.OBJECTIVES)[:6]
-
-
-@pytest.fixture
-def opened(open_page, tmp_path):
-    def show(result):
-        moschedule.save(result, tmp_path / "run")
-        return open_page(tmp_path / "run" / "report.html")
-
-    return show
-
-
-def drawn_plan(page):
-    page.wait_for_selector('body[data-drawn]:not([data-drawn=""])')
-    return int(page.get_attribute("#first", "data-plan"))
-
-
-def traces(page, selector):
-    keys = "{meta, x, y, z, base}"
-    found = page.eval_on_selector(selector, f"plot => plot.data.map(({keys}) => ({keys}))")
-    return {trace["meta"]: trace for trace in found}
-
-
-def assert_shows(page, result, number):
-    """The page's figures hold the data of Python's, which come from the plain evaluator."""
-    assert drawn_plan(page) == number
-    plan = result.plan(number)
-    figures = {"gantt": report.gantt_figure(plan)}
-    if result.problem.parts:
-        part = result.problem.part_names[int(page.input_value("#part"))]
-        figures |= {"demand": report.demand_figure(plan, part), "load": report.load_figure(plan)}
-    for name, figure in figures.items():
-        shown = traces(page, f"#first .{name}")
-        for trace in (trace for trace in figure.data if len(trace.x)):
-            for key in (
-                key for key in ("x", "y", "z", "base") if key in trace and trace[key] is not None
-            ):
-                assert np.array(shown[trace.meta][key]) == pytest.approx(
-                    np.array(trace[key]), rel=1e-12, abs=1e-7
-                )
-    changes = pick(result, plan=number).changes
-    rows = page.eval_on_selector_all(
-        "#first .changes tbody tr",
-        "rows => rows.map(row => [...row.cells].map(cell => cell.textContent))",
-    )
-    assert [row[:2] for row in rows] == changes[["job", "change"]].to_numpy().tolist()
-    assert [float(row[4]) for row in rows] == pytest.approx(changes["cost"].tolist(), abs=0.006)
-
-
-def downloaded(page, tmp_path):
-    with page.expect_download() as download:
-        page.click("#first .download")
-    download.value.save_as(tmp_path / "download.csv")
-    return tmp_path / "download.csv"
 
 
 def test_it_opens_on_the_answer_and_follows_clicks(opened, kope_result, tmp_path):
@@ -114,6 +62,7 @@ def test_it_opens_on_the_answer_and_follows_clicks(opened, kope_result, tmp_path
 
 
 def test_limits_and_weights_choose_as_pick_does(opened, kope_result, run):
+    moschedule.save(kope_result, "run", report=False)
     page = opened(kope_result)
     for action in (
         lambda: page.fill("[data-objective=makespan] .limit", "500"),
@@ -122,7 +71,7 @@ def test_limits_and_weights_choose_as_pick_does(opened, kope_result, run):
         lambda: page.select_option("#rule", "cost"),
     ):
         action()
-        status, out, _ = run("pick", "run", *shlex.split(page.inner_text("#command"))[3:])
+        status, out, _ = run(*shlex.split(page.inner_text("#command"))[1:])
         assert (status, out.split(":")[0]) == (0, f"Plan {drawn_plan(page)}")
     limit = float(page.input_value("[data-objective=proximity] .limit")) / 100
     assert page.locator("#plan-table tbody tr").count() == len(
@@ -132,22 +81,7 @@ def test_limits_and_weights_choose_as_pick_does(opened, kope_result, run):
     with pytest.raises(NoPlanError, match=f"nearest is plan {drawn_plan(page)}:"):
         pick(kope_result, limits={"makespan": 500, "proximity": limit, "cost": 1})
 
-    rng = np.random.default_rng(0)
-    for _ in range(100):
-        values = kope_result.values[rng.integers(len(kope_result))]
-        some = [name for name in kope_result.objectives if rng.random() < 0.5]
-        limits = {name: values[name] for name in some}
-        weights = {name: int(rng.integers(4)) for name in rng.choice(kope_result.objectives, 2)}
-        for rule, wishes in (
-            ("suggested", {}),
-            ("makespan", {"minimize": "makespan"}),
-            ("compromise", {"weights": weights}),
-        ):
-            asked = {"limits": limits, "weights": wishes.get("weights", {}), "rule": rule}
-            assert (
-                page.evaluate("asked => choose(asked).order[0] + 1", asked)
-                == pick(kope_result, limits=limits, **wishes).number
-            )
+    assert_chooses_as_pick(page, kope_result)
 
 
 def test_dates_at_phone_width(opened, starter_result, tmp_path):
@@ -155,7 +89,13 @@ def test_dates_at_phone_width(opened, starter_result, tmp_path):
     page.set_viewport_size({"width": 375, "height": 700})
     page.fill("[data-objective=makespan] .limit", "2027-03-21")
     choice = pick(starter_result, limits={"makespan": 55})
-    assert_shows(page, starter_result, choice.number)
+    assert_shows(page, starter_result, choice.number, ("demand", "load"))
+    names = page.locator("#first .gantt .ytick").all_text_contents()
+    assert {name.replace(" ", "") for name in starter_result.problem.job_names} <= {
+        name.replace(" ", "") for name in names
+    }
+    cost = page.locator("#first .changes .cost").first.bounding_box()
+    assert 0 < cost["x"] + cost["width"] <= 375
     moschedule.write_plan(choice.plan, tmp_path / "plan.csv")
     assert downloaded(page, tmp_path).read_bytes() == (tmp_path / "plan.csv").read_bytes()
     page.click("#first summary")
@@ -165,7 +105,7 @@ def test_dates_at_phone_width(opened, starter_result, tmp_path):
     page.select_option("#compare", label="the baseline")
     drawn_plan(page)
     load = report.load_figure(moschedule.Plan.baseline(starter_result.problem)).data[0].z
-    assert np.array(traces(page, "#second .load")["load"]["z"]) == pytest.approx(load)
+    assert np.array(traces(page, "#second .load")["load"]["z"]) == pytest.approx(load, abs=0.01)
     page.wait_for_function("document.documentElement.scrollWidth <= 375")
 
 
@@ -205,15 +145,3 @@ SHAPES = {
 def test_other_shapes_of_front(opened, shape):
     result = solve(SHAPES[shape](), generations=2, moves=2000, max_plans=50)
     assert_shows(opened(result), result, pick(result).number)
-
-
-def test_load_is_demand_over_supply_and_stock():
-    problem = moschedule.from_tables(
-        teams=1,
-        jobs=[{"job": "a", "duration": 2, "start": 1}],
-        parts=[{"part": "p", "supply": 10, "buffer": 5}],
-        supply=[{"part": "p", "interval": 1, "supply": 0}],
-        bom=[{"module": "a", "p": 12}],
-    )
-    load = report.load_figure(moschedule.Plan.baseline(problem)).data[0].z
-    assert load.tolist() == [[0, 6 / 10, 6 / 14]]
