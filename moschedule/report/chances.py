@@ -7,7 +7,7 @@ from moschedule.decision.stress import Stress, stress
 from moschedule.model.plan import Plan
 from moschedule.model.problem import Problem
 from moschedule.model.result import Result
-from moschedule.model.wording import counted, in_interval, job_title, label, number, shown
+from moschedule.model.wording import in_interval, job_title, label, number, shown
 from moschedule.report.budget import samples_for
 
 
@@ -41,7 +41,7 @@ def _assumption(problem: Problem) -> str:
     if problem.overrun:
         text += f" and run {number(100 * problem.overrun)}% over on average"
     if own:
-        text += f", apart from {counted(own, 'job')} with figures of {'its' if own == 1 else 'their'} own"
+        text += f", except where a job has its own figures ({own} of {len(problem.jobs)})"
     if problem.spread != Problem.spread:
         return f"{text}, as the problem says."
     return f"{text}. That spread is assumed: the setting 'spread' takes your own."

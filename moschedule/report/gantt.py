@@ -25,6 +25,7 @@ from moschedule.report.style import (
 )
 
 MOST_LABELLED_BARS = 150
+DEADLINE_LIFT = 0.2  # of a row, so that the mark hides no name
 _MOST_NAMED_ROWS = 120
 _LOOKS = {
     "kept": ("Unchanged", SKY, ""),
@@ -86,7 +87,7 @@ def gantt_figure(plan: Plan) -> go.Figure:
         figure,
         "deadlines",
         x=[one.position for one in due],
-        y=[rows[one.job] for one in due],
+        y=[rows[one.job] - DEADLINE_LIFT for one in due],
         hovertext=[f"<b>{titles[one.job]}</b><br>{one.words}" for one in due],
     )
     return figure
@@ -110,11 +111,11 @@ def empty_gantt(problem: Problem) -> go.Figure:
         )
     hatch = {"shape": "x", "fgcolor": INK, "bgcolor": "white", "size": 5, "solidity": 0.3}
     figure.add_bar(
-        meta="leave", name="Leave", width=0.9, opacity=0.4, marker={"pattern": hatch}, **bar
+        meta="leave", name="Leave", width=0.9, opacity=0.55, marker={"pattern": hatch}, **bar
     )
     for meta, name, symbol, colour, size in (
         ("milestones", "Milestone", "diamond", SKY, 11),
-        ("deadlines", "Deadline", "arrow-left", VERMILION, 9),
+        ("deadlines", "Deadline", "arrow-down", VERMILION, 9),
     ):
         marker = {"symbol": symbol, "color": colour, "size": size, "line": {"width": 0.7}}
         figure.add_scatter(meta=meta, name=name, mode="markers", hoverinfo="text", marker=marker)

@@ -20,7 +20,7 @@ from moschedule.report.front import (
     front_figure,
     worse_balanced,
 )
-from moschedule.report.gantt import KIND_COLOURS, MOST_LABELLED_BARS, empty_gantt
+from moschedule.report.gantt import DEADLINE_LIFT, KIND_COLOURS, MOST_LABELLED_BARS, empty_gantt
 from moschedule.report.packing import packed_json
 from moschedule.report.plan_tables import job_tables, part_tables, reason_tables
 from moschedule.report.style import objective_axis
@@ -109,6 +109,7 @@ def _site(reference: Plan) -> dict[str, Any]:
         "kinds": gantt_data.KINDS,
         "kindColours": KIND_COLOURS,
         "mostLabelledBars": MOST_LABELLED_BARS,
+        "deadlineLift": DEADLINE_LIFT,
         "leave": [one._asdict() for one in gantt_data.absences(problem)],
         "deadlines": [one._asdict() for one in gantt_data.deadlines(problem)],
         "links": gantt_data.arrows(problem),

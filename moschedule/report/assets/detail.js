@@ -10,9 +10,12 @@ function framed(figure, { range, margin, width }) {
   layout.xaxis.range = [...range];
   layout.yaxis.fixedrange = true;
   layout.margin.l = margin;
-  if (width < NARROW) {
-    Object.assign(layout.legend, { xref: "container", x: 0, font: { size: 11 } });
-    layout.margin.t = Math.max(layout.margin.t, 70);
+  if (width < NARROW && layout.showlegend) {
+    // The legend also takes the room above the names, and has two entries a line.
+    const entries = figure.data.length + (layout.shapes ?? []).filter((shape) => shape.showlegend).length;
+    Object.assign(layout.legend, { x: -(margin - 4) / (width - margin - layout.margin.r), font: { size: 11 } });
+    layout.height += 19 * Math.ceil(entries / 2) + 16 - layout.margin.t;
+    layout.margin.t = 19 * Math.ceil(entries / 2) + 16;
   }
   return figure;
 }
@@ -39,6 +42,7 @@ function fillWords(panel) {
   panel.dataset.plan = row + 1;
   $("h3", panel).textContent = `${titleOf(row)}${role ? `: ${role.toLowerCase()}` : ""}`;
   $(".sentence", panel).textContent = data.sentences[row] ?? data.baselineSentence;
+  $(".grounds", panel).textContent = $(`.card[data-plan="${row + 1}"] .why`)?.textContent ?? "";
   $(".values", panel).replaceChildren(...values);
   $(".to-buy", panel).textContent = toBuy ? `To buy in, in pieces: ${toBuy}.` : "";
   $(".proof", panel).textContent = data.proofs[row + 1] ?? "";

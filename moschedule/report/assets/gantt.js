@@ -48,7 +48,7 @@ function deadlineTrace(plan, rowOf) {
   const due = site.deadlines.filter(({ job }) => isPlaced(plan.jobs[job]) && rowOf(plan.jobs[job]) !== undefined);
   return {
     x: due.map(({ position }) => position),
-    y: due.map(({ job }) => rowOf(plan.jobs[job])),
+    y: due.map(({ job }) => rowOf(plan.jobs[job]) - site.deadlineLift),
     customdata: due.map(({ job }) => job),
     hovertext: due.map(({ job, words }) => `<b>${asLabel(site.titles[job])}</b><br>${words}`),
   };

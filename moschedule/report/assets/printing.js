@@ -36,8 +36,9 @@ function printJobs(box, plan, jobs, frame) {
   const caption = some === jobs ? "Job by job" : "The jobs that change";
   const note = printed.length < some.length ? `The first ${printed.length} of ${some.length}.` : "";
   const margin = marginFor(printed.map((job) => job.title), frame.width);
-  for (let first = 0; first < printed.length; first += ROWS_A_FIGURE) {
-    const rows = headedRows(printed.slice(first, first + ROWS_A_FIGURE));
+  const size = Math.ceil(printed.length / Math.ceil(printed.length / ROWS_A_FIGURE));
+  for (let first = 0; first < printed.length; first += size) {
+    const rows = headedRows(printed.slice(first, first + size));
     const range = some === jobs ? frame.range : rangeOfRows(rows);
     const figure = ganttFigure(plan, rows, { ...frame, margin, range });
     const isWrapped = figure.layout.yaxis.ticktext.some((text) => text.includes("<br>"));
