@@ -1,10 +1,12 @@
 """Seeded random problems that mix every rule of the model, and random plans for them."""
 
+from contextlib import suppress
 from dataclasses import replace
 from datetime import date, timedelta
 
 import numpy as np
 
+from moschedule import NoPlanError, preliminary_plan
 from moschedule.model.arrays import NONE
 from moschedule.model.clock import Clock
 from moschedule.model.plan import Plan
@@ -76,6 +78,13 @@ def random_plan(problem, seed):
         np.where(stays & (columns.team != NONE), columns.team, team),
         np.where(stays, columns.start, rng.integers(30, size=count)),
     )
+
+
+def planned_sites(seeds, most_jobs=9):
+    """(seed, preliminary plan), for those of the first `seeds` sites that have one."""
+    for seed in range(seeds):
+        with suppress(NoPlanError):
+            yield seed, preliminary_plan(random_site(seed, most_jobs))
 
 
 class _Dice:

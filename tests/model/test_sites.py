@@ -5,10 +5,10 @@ from itertools import product
 import numpy as np
 import pytest
 
-from moschedule import Evaluation, NoPlanError, Plan, evaluate, preliminary_plan
+from moschedule import Evaluation, NoPlanError, Plan, evaluate
 from moschedule.model.arrays import NONE
 from moschedule.model.freedom import freedom_of
-from tests.model.sites import random_plan, random_site
+from tests.model.sites import planned_sites, random_plan, random_site
 from tests.model.stepwise import Site, places_of
 
 
@@ -68,12 +68,8 @@ def wander(plan, seed, steps):
 
 def test_the_preliminary_plan_is_valid_and_freedom_holds_just_the_valid_plans():
     planned = 0
-    for seed in range(80):
-        problem = random_site(seed, most_jobs=6)
-        try:
-            plan, freedom = preliminary_plan(problem), freedom_of(problem)
-        except NoPlanError:
-            continue
+    for seed, plan in planned_sites(80, most_jobs=6):
+        problem, freedom = plan.problem, freedom_of(plan.problem)
         planned += 1
         assert Site(problem).valid(places_of(plan)), seed
         for near in wander(plan, seed, steps=25):

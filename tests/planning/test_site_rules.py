@@ -7,11 +7,11 @@ import numpy as np
 import pytest
 
 import moschedule
-from moschedule import NoPlanError, Plan, Problem, correct, evaluate, group, preliminary_plan
+from moschedule import Plan, Problem, correct, evaluate, group, preliminary_plan
 from moschedule.model.freedom import freedom_of
 from moschedule.model.records import Delivery, Job, Leave, Link, Part, TeamProfile
 from moschedule.planning.operations import Operation, applied, described
-from tests.model.sites import random_plan, random_site
+from tests.model.sites import planned_sites, random_plan, random_site
 from tests.model.stepwise import Site, places_of
 from tests.support import DATA
 
@@ -71,12 +71,8 @@ def test_the_preliminary_plan_takes_the_team_that_is_fast_enough():
 
 def test_every_operation_that_is_allowed_leaves_a_valid_plan():
     allowed = 0
-    for seed in range(50):
-        problem = random_site(seed, most_jobs=6)
-        try:
-            plan, freedom = preliminary_plan(problem), freedom_of(problem)
-        except NoPlanError:
-            continue
+    for seed, plan in planned_sites(50, most_jobs=6):
+        problem, freedom = plan.problem, freedom_of(plan.problem)
         jobs = range(len(problem.jobs))
         shifts = [Operation((job,), shift) for job in jobs for shift in (-6, -1, 2, 9)]
         for operation in (*shifts, *map(Operation, combinations(jobs, 2))):
@@ -88,12 +84,9 @@ def test_every_operation_that_is_allowed_leaves_a_valid_plan():
 
 def test_corrections_keep_every_rule():
     corrected = 0
-    for seed in range(24):
-        problem = random_site(seed, most_jobs=4)
-        try:
-            done = correct(problem, budget=12) if problem.parts else None
-        except NoPlanError:
-            continue
+    for seed, plan in planned_sites(24, most_jobs=4):
+        problem = plan.problem
+        done = problem.parts and correct(problem, budget=12)
         if done and len(done.steps):
             corrected += 1
             assert Site(problem).valid(places_of(done.plan)), seed

@@ -5,11 +5,11 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from moschedule import Evaluation, NoPlanError, Plan, Problem, evaluate, preliminary_plan, stress
+from moschedule import Evaluation, Plan, Problem, evaluate, stress
 from moschedule.model.delays import SCENARIOS, Delays, outcomes, scenario_durations
 from moschedule.model.play_out import PlayOut
 from moschedule.model.records import Job, Leave, Link, TeamProfile
-from tests.model.sites import random_plan, random_site
+from tests.model.sites import planned_sites, random_plan, random_site
 from tests.model.stepwise import Site, places_of
 
 
@@ -145,12 +145,9 @@ def runs_against_a_link(plan):
 
 def test_the_play_out_agrees_with_nudging_jobs_step_by_step():
     pushed = 0
-    for seed in range(110):
-        problem = replace(random_site(seed), spread=0.4, overrun=0.2)
-        try:
-            plan = preliminary_plan(problem)
-        except NoPlanError:
-            continue
+    for seed, first in planned_sites(110):
+        problem = replace(first.problem, spread=0.4, overrun=0.2)
+        plan = first.on(problem)
         if problem.teams and runs_against_a_link(plan):
             continue  # nudging might never end
         durations = scenario_durations(problem)[:2]
