@@ -31,7 +31,8 @@ def on_cluster(runs: list[Run], address: str, tell: Callable[[str], None]) -> De
         from distributed.versions import VersionMismatchWarning
     except ImportError:
         raise InputError("a scheduler needs the 'cluster' extra: pip install distributed") from None
-    logging.getLogger("distributed").setLevel(logging.CRITICAL)  # or it logs tracebacks
+    for name in ("distributed", "distributed.client"):  # each has a level, and logs tracebacks
+        logging.getLogger(name).setLevel(logging.CRITICAL)
     try:
         with warnings.catch_warnings(action="ignore", category=VersionMismatchWarning):
             client = Client(address, timeout=_TIMEOUT, set_as_default=False)

@@ -60,6 +60,10 @@ class Journal:
             for state in ("old", "none", "new"):
                 if self._has(target, state):
                     self._aside(target, state).unlink()
+        for inner in {target.parent for target in targets}:
+            if inner.parent == self._target(""):
+                with suppress(OSError):
+                    inner.rmdir()  # goes only if it is now empty
         self._file.truncate(0)
 
     def _undo(self, targets: list[Path]) -> None:

@@ -154,7 +154,7 @@ def test_one_file_is_never_missing_and_the_next_write_clears_up(tmp_path):
     assert step > 4
 
 
-def test_a_killed_first_write_is_repeated_without_force(tmp_path):
+def test_a_killed_first_write_is_finished_or_leaves_nothing(tmp_path):
     files = {"in/added": b"new", "mark": b"new"}
     for step in count():
         folder = tmp_path / str(step)
@@ -163,6 +163,8 @@ def test_a_killed_first_write_is_repeated_without_force(tmp_path):
         if (folder / "mark").exists():  # what looks finished stays so
             settle(folder)
         else:
+            settle(folder)
+            assert not list(folder.glob("*"))
             write_folder(folder, files)
         assert contents(folder) == files
     assert step > 8

@@ -1,7 +1,6 @@
 """Which folder a new run goes to, and which of the files there it may replace."""
 
 import json
-import os
 import re
 from collections.abc import Iterable
 from contextlib import suppress
@@ -42,8 +41,7 @@ def check_run_folder(
     check_writable(folder)
     inputs, ours = list(inputs), files_of_run(folder)
     check_target(folder / "problem", True, inputs)
-    with writing(folder):
-        taken = [] if ours or not _holds_anything(folder / "problem") else ["problem"]
+    taken = ["problem"] if not ours and (folder / "problem").exists() else []
     tables = [f"problem/{name}" for name in problem_files(problem)] if problem else []
     for name in (*(entry for entry in ENTRIES if entry != "problem"), *tables):
         foreign = name not in ours and (folder / name).exists()
@@ -81,11 +79,6 @@ def files_of_run(folder: Path) -> list[str]:
 def _is_ours(record: Any) -> bool:
     versions = record.get("versions") if isinstance(record, dict) else None
     return isinstance(versions, dict) and "moschedule" in versions and "effort" in record
-
-
-def _holds_anything(path: Path) -> bool:
-    """An empty folder is what a killed first run leaves."""
-    return any(path.iterdir()) if path.is_dir() else os.path.lexists(path)
 
 
 def _text_of(path: Path, characters: int = -1) -> str:
