@@ -15,7 +15,7 @@ def save(
     if report:
         from moschedule.report.page import report_html  # here, so that `load` needs no Plotly
 
-        page = report_html(result)
+        page = report_html(result, folder)
     write_run(result, Path(folder), page, force)
 
 
