@@ -240,7 +240,7 @@ def main() -> None:
         )
         if name == "catalogue":  # the answer, in a column that the reader ignores
             rows = [(part.name, part.supply, planted[part.name]) for part in problem.parts]
-            files["parts.csv"] = csv_bytes(("part", "supply", "planted"), rows)
+            files["parts.csv"] = csv_bytes(("part", "supply", "note"), rows)
         folder = Path(__file__).parent.parent / "problems" / name
         folder.mkdir(exist_ok=True)
         for file, data in files.items():

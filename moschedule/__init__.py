@@ -17,7 +17,6 @@ if TYPE_CHECKING:
     from moschedule.files.handout import write_plan
     from moschedule.files.plans import read_plan, replan
     from moschedule.files.problems.reading import from_tables, read
-    from moschedule.files.runs import load
     from moschedule.model.errors import InputError, NoPlanError
     from moschedule.model.evaluation import Evaluation, evaluate
     from moschedule.model.plan import Plan
@@ -27,10 +26,10 @@ if TYPE_CHECKING:
     from moschedule.planning.grouping import group
     from moschedule.planning.preliminary import preliminary_plan
     from moschedule.proof.proving import prove
-    from moschedule.report.page import save
+    from moschedule.saving import load, save
     from moschedule.search.solving import solve
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __all__ = [
     "Choice",
@@ -79,7 +78,7 @@ __getattr__ = lazy_names(
         "from_tables": "files.problems.reading",
         "group": "planning.grouping",
         "import_schedule": "exchange.importing",
-        "load": "files.runs",
+        "load": "saving",
         "pick": "decision.choice",
         "preliminary_plan": "planning.preliminary",
         "prove": "proof.proving",
@@ -88,7 +87,7 @@ __getattr__ = lazy_names(
         "replan": "files.plans",
         "report": "",
         "run_experiment": "experiment.running",
-        "save": "report.page",
+        "save": "saving",
         "search": "",
         "short_list": "decision.choice",
         "solve": "search.solving",

@@ -13,18 +13,20 @@ from moschedule.cli.options import (
     Force,
     Freeze,
     Limits,
-    ProblemPath,
     Workers,
     limits_from,
 )
 from moschedule.cli.terminal import progress_bar, quoted, say, say_notes, say_table, warn
 
 if TYPE_CHECKING:
-    from moschedule import Result
+    from moschedule import Problem, Result
 
 
 def solve(
-    problem_path: ProblemPath,
+    problem_path: Annotated[
+        Path | None,
+        Argument(metavar="PROBLEM", help="A problem file or folder. With --from, the run's own."),
+    ] = None,
     out: Annotated[
         Path | None, Option(metavar="DIR", help="The run folder. Default: a new one in results/.")
     ] = None,
@@ -46,15 +48,20 @@ def solve(
     limit: Limits = None,
     baseline: Baseline = None,
     freeze: Freeze = None,
+    from_run: Annotated[
+        Path | None,
+        Option("--from", metavar="RUN", help="Carry on from this run's plans; it never ends worse."),
+    ] = None,
     force: Force = False,
 ) -> None:
     """Find the trade-offs, write a run folder with its report, and print a short list of plans."""
+    from moschedule.files.configuration import overridden
     from moschedule.files.problems.source import name_of
     from moschedule.files.runs import check_run_folder, numbered_folder
-    from moschedule.search.configuration import overridden
     from moschedule.search.settings import settings_from
 
-    problem = moschedule.read(problem_path, baseline=baseline, freeze=freeze)
+    earlier = moschedule.load(from_run) if from_run else None
+    problem = _problem(problem_path, earlier, baseline, freeze)
     warn(problem.warnings)
     flags = {
         "seed": seed,
@@ -69,19 +76,23 @@ def solve(
         _configured(config), {key: value for key, value in flags.items() if value is not None}
     )
     settings_from(settings)
-    stem = re.sub(r"[^\w.-]+", "-", name_of(problem_path))
+    stem = re.sub(r"[^\w.-]+", "-", name_of(problem_path or from_run or Path()))
+    stem = re.sub(r"-\d{3,}$", "", stem) if from_run else stem  # the run's own number
     is_new = out is None or not out.exists()
     folder = out or numbered_folder(stem[:60])
     try:
-        check_run_folder(folder, force, (*problem.sources, *([config] if config else [])))
+        check_run_folder(folder, force, (*problem.sources, *([config] if config else [])), problem)
         with progress_bar("Searching") as progress:
-            result = moschedule.solve(problem, progress=progress, **settings)
+            result = moschedule.solve(problem, progress=progress, from_run=earlier, **settings)
         moschedule.save(result, folder, force=force)
     finally:
         if is_new:
             with suppress(OSError):
                 folder.rmdir()  # goes only if nothing was saved
     _say_short_list(result)
+    if result.effort.improving:
+        longer = f"moschedule solve --from {quoted(folder)} --seconds {_more_seconds(result)}"
+        say(f"\nThe short list was still improving. To carry on: {longer}")
     say(f"\nReport: {folder / 'report.html'}")
     say(f"To export the suggested plan: moschedule pick {quoted(folder)} --out plan.xlsx")
 
@@ -106,22 +117,36 @@ def example(
     say(f"Wrote {target}. Next: moschedule solve {quoted(target)}")
 
 
+def _problem(
+    path: Path | None, earlier: "Result | None", baseline: Path | None, freeze: str | None
+) -> "Problem":
+    if path is not None:
+        return moschedule.read(path, baseline=baseline, freeze=freeze)
+    if earlier is None:
+        raise moschedule.InputError("give a PROBLEM to solve, or --from RUN to carry on from a run")
+    return moschedule.replan(earlier.problem, baseline=baseline, freeze=freeze)
+
+
+def _more_seconds(result: "Result") -> int:
+    """Twice as long, in round figures."""
+    return 10 * max(1, round(result.effort.seconds / 5))
+
+
 def _configured(config: Path | None) -> dict[str, Any]:
-    from moschedule.files.tables.findings import Findings
-    from moschedule.search.configuration import read_configuration, typed_settings
+    from moschedule.files.configuration import Schema, read_settings
+    from moschedule.search.settings import Settings, settings_from
 
     if config is None:
         return {}
-    findings = Findings()
-    settings = typed_settings(read_configuration(config, findings), findings)
-    findings.raise_errors()
-    warn(findings.warnings)
+    settings, warnings = read_settings(config, Schema(Settings.model_fields, settings_from))
+    warn(warnings)
     return settings
 
 
 def _say_short_list(result: "Result") -> None:
     from moschedule.decision.sentences import baseline_sentence
-    from moschedule.model.explanation import notices
+    from moschedule.model.explanation import aims_of, notices
+    from moschedule.model.reasons import later_finish
     from moschedule.model.wording import counted, label, shown
 
     problem, names = result.problem, result.objectives
@@ -148,4 +173,22 @@ def _say_short_list(result: "Result") -> None:
     say()
     for title, _, _, sentence in (*baseline, *entries):
         say(f"{title}: {sentence}.")
-    say_notes(notices(result))
+    later = later_finish(moschedule.pick(result).plan, aims_of(result))
+    say_notes([*filter(None, (_why_unbalanced(result), later)), *notices(result)])
+
+
+def _why_unbalanced(result: "Result") -> str:
+    """Where the search looked for a balanced plan in vain: whether there is none."""
+    from moschedule.model.arrays import EPSILON
+    from moschedule.model.limits import tolerance_of
+    from moschedule.model.wording import balanced_words
+    from moschedule.proof.impossibility import why_impossible
+
+    problem = result.problem
+    tolerance = tolerance_of(problem, result.objectives)
+    if not tolerance or tolerance.objective not in result.objectives:
+        return ""
+    if result.scores[tolerance.objective].min() <= tolerance.bound + EPSILON:
+        return ""
+    unproven = f"No plan {balanced_words(problem)} was found, though one may exist"
+    return why_impossible(problem, balanced=True) or unproven

@@ -32,6 +32,7 @@ _POLISHING = 0.2  # of the others: a known point's own caps
 _BOLD = 0.5  # of the others, fading as the front fills: anywhere below a known point
 
 _STEPS = 0.01, 0.15  # the smallest and largest step, as shares of the front's extent
+_TOLL = 0.05
 _OVERRUN_PRICE = 2.0  # makespan has fewer jobs to pay for its excess than proximity has intervals
 
 
@@ -42,10 +43,12 @@ class Aim:
     caps: Floats
     weights: Floats
     prices: Floats
+    toll: float = _TOLL  # for each interval over the cap on proximity, in its ordinary moves
 
-    def impose(self, work: Work) -> None:
+    def impose(self, work: Work, units: Floats) -> None:
         terms = work.terms
-        terms["cap"], terms["weight"], terms["price"] = self.caps, self.weights, self.prices
+        terms["cap"], terms["weight"], terms["toll"] = self.caps, self.weights, self.toll * units
+        terms["price"] = terms["least_price"] = self.prices
 
 
 def aim_at(

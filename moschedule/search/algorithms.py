@@ -1,13 +1,19 @@
 """pymoo's algorithms, fitted with our operators."""
 
+from copy import deepcopy
+from inspect import signature
 from math import comb
 from typing import Any
 
 import numpy as np
+from pymoo.algorithms.moo.moead import MOEAD
+from pymoo.core.duplicate import DefaultDuplicateElimination
 from pymoo.core.repair import NoRepair, Repair
 from pymoo.operators.selection.tournament import TournamentSelection
 
 from moschedule.model.arrays import Ints
+from moschedule.model.errors import InputError
+from moschedule.search.pymoo_problem import SchedulingProblem
 from moschedule.search.repairs import (
     BalanceRepair,
     LocalSearch,
@@ -15,7 +21,7 @@ from moschedule.search.repairs import (
     RuleRepair,
     UndoRepair,
 )
-from moschedule.search.settings import Settings
+from moschedule.search.settings import OPERATORS, Settings
 from moschedule.search.variation import (
     CorrectionMutation,
     GenomeDuplicates,
@@ -24,15 +30,72 @@ from moschedule.search.variation import (
 )
 
 
-def algorithm_for(settings: Settings, objectives: int) -> Any:
-    options = {
-        "pop_size": settings.population,
-        "n_offsprings": settings.population // 2,
+def algorithm_for(settings: Settings, problem: SchedulingProblem) -> Any:
+    """A fresh algorithm. The user's own objects are copied, so that they can be used again."""
+    ours = {
         "sampling": PlanSampling(),
         "crossover": SpliceCrossover(settings.crossover_rate),
         "mutation": CorrectionMutation(settings.mutation_rate),
         "repair": _repair(settings),
         "eliminate_duplicates": GenomeDuplicates(),
+    }
+    given = {name: deepcopy(one) for name in OPERATORS if (one := getattr(settings, name))}
+    if isinstance(settings.algorithm, str):
+        return _named(settings, problem.n_obj, ours | given)
+    unchosen = {name: one for name, one in ours.items() if _is_stock(settings.algorithm, name)}
+    algorithm = deepcopy(settings.algorithm)
+    for name, operator in (unchosen | given).items():
+        for holder in _holders(algorithm, name):
+            setattr(holder, name, operator)
+    directions = getattr(algorithm, "ref_dirs", None)
+    if directions is not None and (count := np.shape(directions)[-1]) != problem.n_obj:
+        raise InputError(
+            f"algorithm: its reference directions are for {count} objectives, not {problem.n_obj}"
+        )
+    if "repair" in unchosen:
+        _mate_once(algorithm)
+    problem.constraints_as_penalty = isinstance(algorithm, MOEAD)
+    return algorithm
+
+
+def _holders(algorithm: Any, operator: str) -> list[Any]:
+    parts = (algorithm, *(getattr(algorithm, name, None) for name in ("initialization", "mating")))
+    return [part for part in parts if hasattr(part, operator)]
+
+
+def _is_stock(algorithm: Any, name: str) -> bool:
+    """Whether the operator was left as pymoo has it, for real numbers."""
+    defaults = [
+        signature(kind.__init__).parameters[name].default
+        for kind in type(algorithm).__mro__
+        if name in signature(kind.__init__).parameters
+    ]
+    # An algorithm that was copied or pickled has its defaults by value alone.
+    return all(
+        type(operator := getattr(holder, name)) in (NoRepair, DefaultDuplicateElimination)
+        or any(_state(operator) == _state(default) for default in defaults)
+        for holder in _holders(algorithm, name)
+    )
+
+
+def _state(operator: Any) -> Any:
+    return type(operator), {
+        name: getattr(value, "value", value) if not isinstance(value, np.ndarray) else id(value)
+        for name, value in getattr(operator, "__dict__", {}).items()
+    }
+
+
+def _mate_once(algorithm: Any) -> None:
+    """A duplicate is not worth another local search."""
+    if hasattr(algorithm, "mating"):
+        algorithm.mating.n_max_iterations = 1
+
+
+def _named(settings: Settings, objectives: int, operators: dict[str, Any]) -> Any:
+    options = {
+        "pop_size": settings.population,
+        "n_offsprings": settings.population // 2,
+        **operators,
     }
     # With one objective there is no front to spread over, and all three are the same ranking.
     if settings.algorithm == "nsga2" or objectives == 1:
@@ -58,14 +121,14 @@ def algorithm_for(settings: Settings, objectives: int) -> Any:
 
         # pymoo's own scaling divides by the old population's range, which may be zero.
         algorithm = SMSEMOA(normalize=False, **options)
-    algorithm.mating.n_max_iterations = 1  # a duplicate is not worth another local search
+    _mate_once(algorithm)
     return algorithm
 
 
 def _repair(settings: Settings) -> Repair:
     chosen = (
         (settings.rule_repair, RuleRepair()),
-        (settings.balance_repair, BalanceRepair()),
+        (settings.balance_repair, BalanceRepair(settings.moves)),
         (settings.local_search, LocalSearch(settings.moves)),
         (settings.undo_repair, UndoRepair()),
     )

@@ -1,5 +1,6 @@
-"""When a search ends: after its generations or seconds, on Ctrl-C, or once nothing improves."""
+"""When a search ends: after its generations or seconds, on Ctrl-C, or once it has settled."""
 
+import math
 import os
 import signal
 import threading
@@ -7,11 +8,26 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
+from moschedule.model.arrays import Floats
 from moschedule.model.problem import Problem
 from moschedule.search.settings import Settings
+
+
+USUAL_CHILDREN = 16  # in a generation. Effort counts these, as algorithms differ in their number.
+_GAIN = 0.005  # a smaller share of a cost or a finish would not change a planner's mind
+_PATIENCE = 3  # times the effort up to the last gain, in which a longer anneal has had its turn
+_LULL = 20  # generations with no new plan at all that end a small problem's search
+_LEAST_SHARE = 0.5  # of the usual effort, which the rest of the front needs
+_RECENT = 0.75  # a gain after this share of a run means that it was still improving
+
+
+class Standing(NamedTuple):
+    additions: int  # plans that have entered the archive so far
+    short_list: Floats  # the figures by which its plans are chosen
 
 
 @dataclass(frozen=True)
@@ -25,11 +41,13 @@ class Progress:
 
 class Budget:
     def __init__(self, settings: Settings, problem: Problem) -> None:
-        self._seconds = settings.seconds
-        self._open_ended = settings.seconds is None and settings.generations is None
-        self._generations = usual_generations(problem) if self._open_ended else settings.generations
+        self._seconds, self._generations = settings.seconds, settings.generations
+        open_ended = settings.seconds is None and settings.generations is None
+        self._most_children = usual_generations(problem) * USUAL_CHILDREN if open_ended else 0
         self._began = time.perf_counter()
-        self._additions = self._last_gain = 0
+        self._standing = Standing(0, np.empty(0))
+        self._children = self._last_addition = self._last_gain = 0
+        self._pace = self._spent = 0.0  # children for the whole budget, and its share so far
         self.generations = 0
         self.stopped = ""
 
@@ -39,19 +57,46 @@ class Budget:
 
     @property
     def share_spent(self) -> float:
+        if self._most_children:
+            return min(self._children / self._most_children, 1.0)
         if self._generations:
             return self.generations / self._generations
         return min(self.seconds / (self._seconds or 1), 1.0)
 
-    def count_generation(self, additions: int) -> None:
-        """`additions` is how many plans have entered the archive so far."""
+    @property
+    def children_left(self) -> float:
+        """At the pace of the last generation."""
+        spent = self.share_spent
+        return self._pace * (1 - spent) if spent else math.inf
+
+    @property
+    def improving(self) -> bool:
+        return self.stopped != "converged" and self._last_gain > _RECENT * self._children
+
+    def count_generation(self, children: int, standing: Standing) -> None:
         self.generations += 1
-        if additions > self._additions:
-            self._additions, self._last_gain = additions, self.generations
+        children = children or USUAL_CHILDREN  # a search that has run out of them must end too
+        self._children += children
+        self._pace, self._spent = children / max(self.share_spent - self._spent, 1e-9), self.share_spent
+        if standing.additions > self._standing.additions:
+            self._last_addition = self._children
+        before, now = self._standing.short_list, standing.short_list
+        if len(before) != len(now) or (now < before - _GAIN * np.abs(before)).any():
+            self._last_gain, before = self._children, now
+        self._standing = Standing(standing.additions, before)
         if self.generations == self._generations:
             self.stopped = self.stopped or "generations"
-        elif self._open_ended and additions and self.generations > 1.5 * self._last_gain + 20:
+        elif self._most_children and standing.additions and self._has_settled():
             self.stopped = self.stopped or "converged"
+        elif self._most_children and self._children >= self._most_children:
+            self.stopped = self.stopped or "generations"
+
+    def _has_settled(self) -> bool:
+        """The short list has, and the rest of the front has either too or had its least effort."""
+        lull = _LULL * USUAL_CHILDREN
+        if self._children > 1.5 * self._last_addition + lull:
+            return True
+        return self.share_spent >= _LEAST_SHARE and self._children > _PATIENCE * self._last_gain
 
     @contextmanager
     def enforced(self, stop_kernels: Callable[[], None]) -> Iterator[None]:
@@ -80,7 +125,7 @@ class Budget:
 
 def usual_generations(problem: Problem) -> int:
     """By size alone, so that a seed gives the same front on any number of cores."""
-    by_jobs = np.interp(np.log10(len(problem.jobs)), [1, 2, 3, 4], [120, 70, 30, 20])
+    by_jobs = np.interp(np.log10(len(problem.jobs)), [1, 2, 3, 4], [100, 32, 14, 8])
     # A move takes longer the more parts there are, and the more intervals a job spans.
     spanned = problem.clock.intervals_until(int(problem.timing.usual_work.mean()))
     return max(5, int(by_jobs / max(1, len(problem.parts) * spanned / 500) ** 0.8))

@@ -7,6 +7,7 @@ from moschedule.model.arrays import EPSILON
 from moschedule.model.errors import NoPlanError
 from moschedule.model.evaluation import Evaluation
 from moschedule.model.explanation import pinned_floor
+from moschedule.proof.impossibility import why_impossible
 from moschedule.search.settings import name_of
 
 if TYPE_CHECKING:
@@ -18,6 +19,8 @@ _MOST_RULES = 5
 def no_plan(search: "SchedulingProblem") -> NoPlanError:
     if search.nearest is None:
         return NoPlanError("No plan has been met yet: run an algorithm on this problem first.")
+    if proven := why_impossible(search.problem, balanced=False):
+        return NoPlanError(f"{proven}.")
     details = "".join(f"\n  {line}" for line in _misses(search)) or "\n  a subclass's constraint"
     return NoPlanError(
         f"No plan was found that meets every rule and limit. The nearest one misses:{details}.\n"

@@ -5,6 +5,7 @@ import numpy as np
 from moschedule.model.plan import Plan
 from moschedule.search.kernels.annealing import Cooling
 from moschedule.search.kernels.packing import Packing
+from moschedule.search.pymoo_problem import SchedulingProblem
 
 _MOVES_PER_JOB = 800
 _SHORTEST_ROUND = 12_000
@@ -12,12 +13,14 @@ _PLACEMENTS = 20_000  # jobs that packing places, per child
 _COLD = 1e-9
 
 
-def usual_moves(jobs: int) -> int:
-    return min(max(_MOVES_PER_JOB * jobs, min(_SHORTEST_ROUND, 1500 * jobs)), 1_000_000)
+def usual_moves(problem: SchedulingProblem) -> int:
+    jobs, scenarios = len(problem.problem.jobs), problem.instance.setup["scenarios"]
+    moves = min(max(_MOVES_PER_JOB * jobs, min(_SHORTEST_ROUND, 1500 * jobs)), 1_000_000)
+    return int(moves / (1 + scenarios / 4))
 
 
 def shortening(jobs: int, moves: int | None) -> Packing:
-    return Packing(max(1, (moves or _PLACEMENTS) // (3 * jobs)), True, 0.43, 0.43, 6)
+    return Packing(moves or _PLACEMENTS, True, 0.43, 0.43, 6, 0, np.inf)
 
 
 def annealing(plan: Plan, moves: int, whole: bool, rng: np.random.Generator) -> Cooling:

@@ -7,6 +7,7 @@ import numpy as np
 
 from moschedule.model.arrays import Floats
 from moschedule.model.balance import counted_intervals, empty_below, frozen_shortage_of
+from moschedule.model.delays import scenario_durations
 from moschedule.model.freedom import Freedom
 from moschedule.model.plan import Plan
 from moschedule.model.problem import MEASURES, Problem
@@ -58,9 +59,9 @@ def instance_of(first_plan: Plan, freedom: Freedom, watched: Collection[str]) ->
     horizon = horizon_of(first_plan, freedom, copies * width * tracks_parts)
     count = problem.clock.intervals_until(horizon) if tracks_parts else 0
     edges = problem.clock.edges(count)
-    intervals = np.zeros(count, layout.INTERVAL)
-    intervals["begin"], intervals["end"] = edges[:-1], edges[1:]
-    intervals["counted"] = counted_intervals(problem, count)
+    intervals = np.zeros(count + 1, layout.INTERVAL)  # `touch` writes one row past its list
+    intervals["begin"], intervals["end"][:-1] = edges, edges[1:]
+    intervals["counted"][:-1] = counted_intervals(problem, count)
 
     timeline, teams = timelines_of(problem)
     measure = problem.proximity if is_watched[layout.PROXIMITY] else "overload"
@@ -115,7 +116,8 @@ def part_scales(problem: Problem, measure: str) -> Floats:
 
 
 def _delays(problem: Problem) -> Floats:
-    raise NotImplementedError
+    duration = problem.timing.duration
+    return np.ascontiguousarray((scenario_durations(problem) / np.where(duration, duration, 1)).T)
 
 
 def _parts(problem: Problem, measure: str, copies: int) -> Floats:

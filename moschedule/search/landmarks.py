@@ -14,6 +14,7 @@ class Landmarks:
     def __init__(self, problem: Problem, names: tuple[str, ...]) -> None:
         self._names, self.tolerance = names, tolerance_of(problem, names)
         self.baseline = evaluate(problem).objectives if problem.has_baseline else {}
+        self.inherited: Floats = np.empty((0, len(names)))  # an earlier run's, never to be lost
 
     def balanced(self, values: Floats) -> Bools:
         return self._within(values, *(self.tolerance or ("", None)))
@@ -26,6 +27,13 @@ class Landmarks:
             *self._best(values, "cost", balanced),
             *self._best(values, "makespan", balanced),
         ]
+
+    def figures(self, values: Floats) -> Floats:
+        """What the short list is chosen by: among the balanced plans, or all if there are none."""
+        balanced = self.balanced(values)
+        on_time = balanced & self._as_baseline(values, "makespan")
+        groups = [among for among in (balanced, on_time) if among.any()] or [~balanced]
+        return np.array([values[among].min(axis=0, initial=np.inf) for among in groups]).ravel()
 
     def rows(self, values: Floats) -> Ints:
         """The most wanted first."""
@@ -41,7 +49,18 @@ class Landmarks:
                 row for name in reversed(self._names) for row in self._best(values, name, among)
             ]
         rows += self._best(values, "makespan", self._as_baseline(values, "proximity"))
-        return np.array(list(dict.fromkeys(rows)), dtype=np.int64)
+        return np.array(list(dict.fromkeys([*rows, *self._heirs(values)])), dtype=np.int64)
+
+    def promised(self, values: Floats) -> int:
+        """How many plans a front must keep, however small it is asked to be."""
+        return len(self.rows(values)) if len(self.inherited) else 0
+
+    def _heirs(self, values: Floats) -> list[int]:
+        """For each inherited point a row that is no worse, preferring those that serve many."""
+        if not len(self.inherited) or not len(values):
+            return []
+        serves = (values[:, None] <= self.inherited + EPSILON).all(axis=2)
+        return list((serves * serves.sum(axis=1, keepdims=True)).argmax(axis=0))
 
     def _as_baseline(self, values: Floats, name: str) -> Bools:
         return self._within(values, name, self.baseline.get(name))

@@ -1,5 +1,6 @@
 """A Problem as pymoo sees it: genomes in, objectives and constraints out."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from datetime import date
@@ -34,7 +35,6 @@ from moschedule.search.units import units_of
 NO_CAP = 1e15
 _ARCHIVED_JOBS = 10_000_000  # plans x jobs, which bounds the archive's memory
 _MOST_ARCHIVED = 5000  # ten times the plans returned; more would slow every comparison
-_TOLL = 0.05  # of an ordinary move, for each interval over a cap
 _PENALTY = 100.0  # ordinary moves of each objective, for one of a constraint that is made a penalty
 
 
@@ -92,6 +92,7 @@ class SchedulingProblem(PymooProblem):
         self.archive = Archive(len(self.names), capacity, self.landmarks.rows)
         self.nearest: Attempt | None = None
         self.memory: dict[str, Any] = {}  # what an operator carries from generation to generation
+        self.children_left = math.inf  # as far as the budget is known
         self.constraints_as_penalty = False  # for algorithms that refuse constraints
         self._vetting = False
         specs, teams = self.instance.jobs, max(len(problem.teams), 1)
@@ -124,7 +125,7 @@ class SchedulingProblem(PymooProblem):
 
     def front(self) -> list[Plan]:
         """The non-dominated valid plans met so far, thinned to `max_plans`."""
-        self.archive.thin(self.max_plans)
+        self.archive.thin(max(self.max_plans, self.landmarks.promised(self.archive.values)))
         return [self.plan_of(placed) for placed in self.archive.plans]
 
     def result(self) -> Result:
@@ -198,6 +199,16 @@ class SchedulingProblem(PymooProblem):
         return values, excess
 
     @property
+    def constraint_names(self) -> list[str]:
+        """Those that were given as code, a subclass among them."""
+        subclass = [type(self).__name__] if self._is_extended else []
+        return [*map(name_of, self.judge.constraints), *subclass]
+
+    @property
+    def _is_extended(self) -> bool:
+        return type(self)._evaluate is not SchedulingProblem._evaluate
+
+    @property
     def stopped(self) -> bool:
         return bool(self.instance.shared["stop"][0])
 
@@ -219,8 +230,7 @@ class SchedulingProblem(PymooProblem):
         for name in self.bounds.keys() & TERM_OF.keys():
             term = TERM_OF[name]
             self.limits[term] = min((self.bounds[name] + EPSILON) / self.to_user[term], NO_CAP)
-        terms = self.instance.terms
-        terms["limit"], terms["cap"], terms["toll"] = self.limits, NO_CAP, _TOLL * self.units
+        self.instance.terms["limit"], self.instance.terms["cap"] = self.limits, NO_CAP
 
     def _judged(self, terms: Floats, placed: list[Table]) -> tuple[Floats, Floats]:
         terms = terms.reshape(len(placed), TERMS)
@@ -242,7 +252,7 @@ class SchedulingProblem(PymooProblem):
 
     def _missed_in_subclass(self, plans: list[Table]) -> Floats | float:
         """The archive also takes plans that pymoo never sees, so it asks a subclass itself."""
-        if type(self)._evaluate is SchedulingProblem._evaluate:
+        if not self._is_extended:
             return 0.0
         self._vetting = True
         try:

@@ -9,17 +9,23 @@ from pymoo.core.repair import Repair
 from moschedule.model.arrays import Floats, Ints
 from moschedule.search import effort
 from moschedule.search.aims import IS_SUM, Chart, aim_at
+from moschedule.search.balancing.campaign import Campaign
 from moschedule.search.improving import Task, improve
 from moschedule.search.kernels.layout import COST, LATE, MAKESPAN, OVERLOAD, PROXIMITY, TERMS
 from moschedule.search.pymoo_problem import NO_CAP, SchedulingProblem
+from moschedule.search.variation import FOUNDER
 
 # Shares of the children
-_CORRECTED = 0.1  # besides all that exceed a limit on proximity
 _FROM_ARCHIVE = 0.6
 _PACKED = 0.9  # where packing applies at all
 
 
 class _SeededRepair(Repair):
+    def do(self, problem: SchedulingProblem, pop: Any, **kwargs: Any) -> Any:
+        if not getattr(kwargs.get("algorithm"), "is_initialized", True):
+            pop.set(FOUNDER, True)
+        return super().do(problem, pop, **kwargs)
+
     def _do(self, problem: SchedulingProblem, X: Any, random_state: Any = None, **_: Any) -> Ints:
         # pymoo hands its generator only to a repair that is attached to the algorithm.
         rng = np.random.default_rng(0) if random_state is None else random_state
@@ -39,30 +45,40 @@ class RuleRepair(_SeededRepair):
 
 
 class BalanceRepair(_SeededRepair):
-    """Moves jobs out of unbalanced intervals.
+    """Seeks the balanced plans, and puts the best so far in the place of a few children.
 
-    Where only time and overload count, it places the jobs anew at their first fit under a cap.
-    Otherwise it makes those shifts and exchanges that lower the excess over the cap.
+    Its anneals, of starts under a price for each interval and part or of the order of packing, run
+    on from call to call. `moves` is the scale of their effort, as for `LocalSearch`. It also brings
+    the other children towards a limit on proximity, and packs them where only time matters.
     """
+
+    def __init__(self, moves: int | None = None) -> None:
+        super().__init__()
+        self.moves = moves
 
     def _repair(self, problem: SchedulingProblem, genomes: Ints, rng: np.random.Generator) -> Ints:
         if not problem.instance.setup["tracks_parts"]:
             return genomes
-        tasks, packable, goals = [], _packable(problem), np.zeros(TERMS)
+        if "campaign" not in problem.memory:
+            problem.memory["campaign"] = Campaign(problem, self.moves or effort.usual_moves(problem))
+        best = problem.memory["campaign"].advance(len(genomes), rng)[: (len(genomes) + 3) // 4]
+        if best and not _packable(problem):
+            genomes[: len(best)] = best
+        return improve(problem, genomes, self._tasks(problem, genomes, rng), rng)
+
+    def _tasks(self, problem: SchedulingProblem, genomes: Ints, rng: np.random.Generator) -> list[Task]:
+        tasks, goals = [], np.zeros(TERMS)
         goals[problem.columns] = IS_SUM[problem.columns]
         for row, terms in enumerate(problem.survey(genomes)[0]):
             caps, proximity = np.full(TERMS, NO_CAP), terms[PROXIMITY]
             if PROXIMITY in problem.columns:  # otherwise its limit is the cap
                 caps[PROXIMITY] = max(problem.problem.tolerance, proximity * rng.uniform(-0.2, 1))
             aim = aim_at(problem, caps, goals)
-            due = proximity > problem.limits[PROXIMITY] or rng.random() < _CORRECTED
-            if packable:
+            if _packable(problem):
                 tasks.append(Task(row, genomes[row], aim, effort.shortening(1, 1)))
-            elif due and proximity > aim.caps[PROXIMITY]:
-                tasks.append(
-                    Task(row, genomes[row], aim, effort.descent(len(problem.problem.jobs)))
-                )
-        return improve(problem, genomes, tasks, rng)
+            elif proximity > problem.limits[PROXIMITY]:
+                tasks.append(Task(row, genomes[row], aim, effort.descent(len(problem.problem.jobs))))
+        return tasks
 
 
 class LocalSearch(_SeededRepair):
@@ -105,7 +121,7 @@ class LocalSearch(_SeededRepair):
         if packing and aim.weights[MAKESPAN]:
             return Task(row, genome, aim, effort.shortening(jobs, self.moves))
         whole = terms[PROXIMITY] > aim.caps[PROXIMITY] or terms[LATE] > 0
-        moves = self.moves or effort.usual_moves(jobs)
+        moves = self.moves or effort.usual_moves(problem)
         return Task(row, genome, aim, effort.annealing(problem.first_plan, moves, whole, rng))
 
 

@@ -25,11 +25,14 @@ def result_of(search: "SchedulingProblem") -> Result:
     values = np.array([[one.objectives[name] for name in names] for one in valid], dtype=float)
     kept = nondominated(values)
     front = [valid[row] for row in np.lexsort(values.T[::-1]) if kept[row]]
+    settings = {"objectives": list(names), "limits": dict(search.bounds)}
+    if rules := search.constraint_names:
+        settings["constraints"] = rules
     return Result(
         problem,
         tuple(one.plan for one in front),
         tuple(one.objectives for one in front),
-        {"objectives": list(names), "limits": dict(search.bounds)},
+        settings,
         Effort(moves=search.threads.moves),
         Origin.of(problem),
         searched=names if judge.own else (),

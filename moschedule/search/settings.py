@@ -62,16 +62,15 @@ class Settings(BaseModel):
         """As plain JSON values, with code known by its name alone."""
         code = {"algorithm", "objectives", "constraints", *OPERATORS}
         given = {name: name_of(value) for name in OPERATORS if (value := getattr(self, name))}
-        if self.constraints:
-            given["constraints"] = ", ".join(map(name_of, self.constraints))
         plain = self.model_dump(mode="json", exclude=code)
         return {**plain, "algorithm": name_of(self.algorithm), **given}
 
     @field_validator(*OPERATORS)
     @classmethod
-    def _pymoo_operator(cls, operator: Any) -> Any:
-        if operator is not None and (isinstance(operator, type) or not hasattr(operator, "do")):
-            raise ValueError(f"must be a pymoo operator object, not {operator!r}")
+    def _pymoo_operator(cls, operator: Any, info: ValidationInfo) -> Any:
+        kind = str(info.field_name).title()
+        if operator is not None and kind not in (base.__name__ for base in type(operator).__mro__):
+            raise ValueError(f"must be an object of a pymoo {kind} class, not {operator!r}")
         return operator
 
     @field_validator("algorithm", mode="before")

@@ -11,9 +11,14 @@ from pymoo.core.sampling import Sampling
 from moschedule.model.arrays import NONE, Bools, Ints
 from moschedule.search.pymoo_problem import SchedulingProblem
 
+FOUNDER = "founder"  # marks the individuals of a first population
+
 
 class PlanSampling(Sampling):
     """The preliminary plan, which is the baseline if that is valid, and plans around it."""
+
+    def do(self, *arguments: Any, **keywords: Any) -> Any:
+        return super().do(*arguments, **keywords).set(FOUNDER, True)
 
     def _do(
         self, problem: SchedulingProblem, n_samples: int, *_: Any, random_state: Any, **__: Any
@@ -89,12 +94,17 @@ class CorrectionMutation(Mutation):
 
 
 class GenomeDuplicates(DuplicateElimination):
-    """Equal genomes. After any of our repairs, those are exactly the equal plans."""
+    """Equal genomes. After any of our repairs, those are exactly the equal plans.
+
+    A first population stays whole, as some algorithms, such as C-TAEA, need it at its full size.
+    """
 
     def _do(self, pop: Any, other: Any, is_duplicate: Bools) -> Bools:
         seen = set() if other is None else {_key(individual) for individual in other}
         for index, individual in enumerate(pop):
-            is_duplicate[index] = _key(individual) in seen
+            is_duplicate[index] = _key(individual) in seen and not (
+                other is None and individual.get(FOUNDER)
+            )
             if other is None:
                 seen.add(_key(individual))
         return is_duplicate

@@ -26,11 +26,14 @@ from moschedule.search.kernels.moves import is_overloaded, make_move, random_mov
 from moschedule.search.kernels.prices import reprice
 from moschedule.search.kernels.reference import by_reference
 from moschedule.search.kernels.scoring import (
-    gain_within_reach,
+    allowed_excess,
+    changes_anything,
+    could_shed,
     keep_trial,
     score_moved_jobs,
     score_moved_usage,
     trial_energy,
+    trial_makespan,
     update_worst_window,
     window_cost,
 )
@@ -52,8 +55,9 @@ class Cooling(NamedTuple):
     undoing: bool = False  # try only moves back towards the baseline
     repricing: int = 0  # moves from one change of prices to the next; 0: never
     price_rise: float = 0.0
-    price_fall: float = 0.0  # at first. It fades to nothing, so that a round ends within the cap.
-    centre: int = -1  # of the focus, as a position in order of start; -1: where there is trouble
+    first_fall: float = 0.0  # of a price
+    last_fall: float = 0.0
+    settles: bool = True  # a round ends on its best plan, and otherwise where it has got to
 
 
 @entry_point
@@ -64,7 +68,7 @@ def anneal(arrays: Work, finds: Finds, cooling: Cooling) -> None:
     cool = (cooling.last_heat / cooling.first_heat) ** (1 / cooling.moves)
     press = (cooling.last_pressure / cooling.first_pressure) ** (1 / cooling.moves)
     for _ in range(cooling.rounds if tally.movable else 0):
-        _choose_focus(work, cooling.focus, cooling.centre)
+        _choose_focus(work, cooling.focus)
         heat, pressure, repriced = cooling.first_heat, cooling.first_pressure, 0
         goal, penalty = trial_energy(terms)  # the last move was kept, so `trial` is `now`
         best, number, last = _judged(work, goal, penalty, cooling.strictness), 0, False
@@ -72,14 +76,14 @@ def anneal(arrays: Work, finds: Finds, cooling: Cooling) -> None:
             last = number == cooling.moves or work.stop[0] != 0
             bar, keep = math.inf, True  # the first two are moves too, and always taken
             if last:
-                _return_to_best(work)
+                _return_to_best(work, work.tally[0].strayed * cooling.settles)
             elif cooling.repricing and number == repriced + cooling.repricing:
-                fall = cooling.price_fall * (1 - number / cooling.moves)
-                reprice(work, cooling.price_rise, fall)
+                fade = (cooling.last_fall - cooling.first_fall) * number / cooling.moves
+                reprice(work, cooling.price_rise, max(cooling.first_fall + fade, 0.0))
                 repriced = number
             else:
                 steps = undoing_move(work, number) if cooling.undoing else random_move(work)
-                keep = make_move(work, steps, below(tally, 2) == 0)
+                keep = make_move(work, steps, below(tally, 2) == 0) and changes_anything(work)
                 bar = goal + pressure * penalty - heat * math.log(uniform(tally)) if keep else 0.0
                 heat, pressure, number = heat * cool, pressure * press, number + 1
             keep = keep and _passes(work, bar, pressure)
@@ -109,14 +113,15 @@ def _passes(work: Work, bar: float, pressure: float) -> bool:
     terms = work.terms
     first, last = score_moved_jobs(work)
     goal, penalty = trial_energy(terms)
-    over = goal + pressure * penalty - bar
-    if over > 0 and over > gain_within_reach(work, first, last, pressure):
+    allowed = allowed_excess(work, goal + pressure * penalty - bar, pressure)
+    if allowed < 0 and not could_shed(work, first, last, -allowed):
         return False  # most moves fail here, whatever they might do for the intervals
-    score_moved_usage(work)
-    passes = True
+    work.tally[0].trial_makespan, passes = trial_makespan(work), True
     if work.setup[0].tracks_parts:
-        goal, penalty = trial_energy(terms)
-        passes = goal + pressure * penalty <= bar
+        passes = score_moved_usage(work, allowed)
+        if passes:
+            goal, penalty = trial_energy(terms)
+            passes = goal + pressure * penalty <= bar
         close_intervals(work, passes)
     if passes:
         keep_trial(terms, work.tally[0].trial_makespan)
@@ -141,25 +146,26 @@ def _track_best(work: Work, is_best: bool) -> None:
 
 
 @kernel
-def _return_to_best(work: Work) -> None:
+def _return_to_best(work: Work, strayed: int) -> None:
     places, heads = work.places, work.setup[0].jobs
-    for index in range(work.tally[0].strayed):
+    for index in range(strayed):
         job = work.lists[STRAYED, index]
         note_move(work, job)
         detach(places, job, heads + places[job].team)
         take_team(work, job, places[job].best_team)
         set_start(work, job, places[job].best_start)
-    for index in range(work.tally[0].strayed):
+    for index in range(strayed):
         job = work.lists[STRAYED, index]
         attach(places, job, job_before(places, heads + places[job].team, places[job].start))
 
 
 @kernel
-def _choose_focus(work: Work, size: int, centre: int) -> None:
+def _choose_focus(work: Work, size: int) -> None:
     """A run of jobs in order of start, around one that is in trouble if a few draws find one."""
     tally = work.tally[0]
     sort_jobs(work.lists, ORDER, tally.movable, work.places, False)
-    for _ in range(0 if centre >= 0 else tally.movable if below(tally, _CALM_FOCUS) else 1):
+    centre = 0
+    for _ in range(tally.movable if below(tally, _CALM_FOCUS) else 1):
         centre = below(tally, tally.movable)
         if _in_trouble(work, work.lists[ORDER, centre]):
             break

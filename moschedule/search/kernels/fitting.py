@@ -1,5 +1,7 @@
 """Where one more job fits: on a free team, and under the cap on overload."""
 
+import math
+
 from moschedule.search.kernels import lanes
 from moschedule.search.kernels.compiling import kernel
 from moschedule.search.kernels.intervals import close_intervals, rescore_intervals
@@ -8,6 +10,7 @@ from moschedule.search.kernels.layout import (
     CHANGE,
     DEMAND,
     INFLOW_ROWS,
+    NONE,
     OVERLOAD,
     PROXIMITY,
     SCALE,
@@ -32,14 +35,12 @@ def book_usage(work: Work, job: int, only_if_it_fits: bool) -> bool:
     """Adds what the job uses in its place to the demand. False if that is refused."""
     setup, place, term = work.setup[0], work.places[job], work.terms[PROXIMITY]
     # Even jobs are fitted by demand alone, so their intervals need no scores.
-    add_usage(
-        work, DEMAND if setup.even else CHANGE, job, place.start, place.work, place.worktime, 1.0
-    )
+    stay = place.start, place.work, place.worktime
+    add_usage(work, DEMAND if setup.even else CHANGE, job, stay, 1.0, NONE)
     if setup.even:
         return True
-    term.trial = 0.0
-    rescore_intervals(work)
-    fits = term.trial <= _CRUMB or not only_if_it_fits
+    term.trial, allowed = 0.0, _CRUMB if only_if_it_fits else math.inf
+    fits = rescore_intervals(work, allowed) and term.trial <= allowed
     close_intervals(work, fits)
     return fits
 

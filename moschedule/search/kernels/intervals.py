@@ -14,6 +14,7 @@ from moschedule.search.kernels.layout import (
     TRIAL_STOCK,
     Work,
 )
+from moschedule.search.kernels.loads import touch
 from moschedule.search.kernels.measures import (
     excess_of,
     score_distance,
@@ -23,42 +24,50 @@ from moschedule.search.kernels.measures import (
 
 
 @kernel
-def touch(work: Work, low: int, high: int) -> None:
-    """Has these intervals scored anew, though their demand is the same."""
-    tally = work.tally[0]
-    for index in range(low, high):
-        work.intervals[index].touched = 1
-    tally.low, tally.high = min(tally.low, low), max(tally.high, high)
+def rescore_intervals(work: Work, allowed: float) -> bool:
+    """Adds what has changed in the touched intervals to the terms' trial values.
 
-
-@kernel
-def rescore_intervals(work: Work) -> None:
-    """Adds what has changed in the touched intervals to the terms' trial values."""
-    setup, tally, terms = work.setup[0], work.tally[0], work.terms
-    if setup.measure != OVERLOAD and tally.counted != tally.trial_counted:
+    False, and unfinished, as soon as they hold more excess than is `allowed`.
+    """
+    setup, tally, terms, intervals = work.setup[0], work.tally[0], work.terms, work.intervals
+    if setup.measure != OVERLOAD:
         # An empty interval can be out of balance, so it matters which is the plan's last.
-        touch(
-            work, min(tally.counted, tally.trial_counted), max(tally.counted, tally.trial_counted)
-        )
-    index, stock_differs = tally.low, False
+        for index in range(
+            min(tally.counted, tally.trial_counted), max(tally.counted, tally.trial_counted)
+        ):
+            touch(work, index)
+    index = len(intervals)
+    for number in range(tally.touched):
+        allowed += intervals[intervals[number].listed].excess
+        index = min(index, intervals[number].listed - 1)
     excess = shortage = expected = 0.0
-    while index < tally.high or (stock_differs and index < tally.filled):
-        interval = work.intervals[index]
-        if interval.touched or stock_differs:
-            interval.touched = 1
-            if setup.measure == OVERLOAD or setup.tracks_shortage:
-                stock_differs = score_shortage(work, index)
-            if setup.measure != OVERLOAD:
-                score_distance(work, index)
-            excess += interval.trial_excess - interval.excess
-            if setup.tracks_shortage:
-                shortage += interval.trial_shortage - interval.shortage
-                expected += interval.trial_expected - interval.expected
-        index += 1
-    tally.high = index
+    scored, stock_differs = 0, False
+    while scored < tally.touched or (stock_differs and index + 1 < tally.filled):
+        if not setup.stored:
+            index = intervals[scored].listed
+        elif stock_differs:  # it is handed on in order of time, until it is as before
+            index += 1
+            touch(work, index)
+        else:
+            index += 1
+            while not intervals[index].touched:
+                index += 1
+        interval, scored = intervals[index], scored + 1
+        if setup.measure == OVERLOAD or setup.tracks_shortage:
+            stock_differs = score_shortage(work, index)
+        if setup.measure != OVERLOAD:
+            score_distance(work, index)
+        allowed -= interval.trial_excess
+        if allowed < 0 and not setup.stored:
+            return False
+        excess += interval.trial_excess - interval.excess
+        if setup.tracks_shortage:
+            shortage += interval.trial_shortage - interval.shortage
+            expected += interval.trial_expected - interval.expected
     terms[PROXIMITY].trial = max(terms[PROXIMITY].trial + excess, 0.0)
     terms[SHORTAGE].trial += shortage
     terms[EXPECTED].trial += expected
+    return True
 
 
 @kernel
@@ -66,10 +75,9 @@ def close_intervals(work: Work, keep: bool) -> None:
     """Keeps or drops what the open move did to the intervals, and updates their maximum."""
     tally, term, cells = work.tally[0], work.terms[PROXIMITY], work.cells
     peak_touched, peak = False, 0.0
-    for index in range(tally.low, tally.high):
+    for number in range(tally.touched):
+        index = work.intervals[number].listed
         interval, row = work.intervals[index], CELL_ROWS * index
-        if not interval.touched:
-            continue
         interval.touched = 0
         for part in range(0, cells.shape[1], lanes.WIDTH):
             if keep:
@@ -93,4 +101,4 @@ def close_intervals(work: Work, keep: bool) -> None:
                 peak = max(peak, work.intervals[index].proximity)
             term.value = peak
         term.value = max(term.value, peak)
-    tally.low, tally.high = len(work.intervals), 0
+    tally.touched = 0

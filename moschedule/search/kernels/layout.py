@@ -7,7 +7,7 @@ import numpy as np
 Table = Any  # a NumPy array; of records, where a dtype below is named
 NONE = -1
 
-# Rows of `Work.terms`. The last is no objective, but the steps by which jobs are past their windows.
+# Rows of `Work.terms`. The last is no objective, but the steps that jobs are past their windows.
 MAKESPAN, PROXIMITY, COST, WINDOWS, WORST_WINDOW, MISSED, SHORTAGE, EXPECTED, LATE = range(9)
 TERMS = 9
 TERM_OF = {
@@ -75,13 +75,13 @@ PLACE = _record(
     "work worktime first last "  # on its team: its mode, and its first and last allowed start
     "moved was_start was_end was_team was_work was_worktime "  # before the open move
     "strayed best_start best_team "  # in the best plan so far
-    "unfit kept_unfit kept_start kept_team "  # in packing; `kept_`: in the plan that is varied
+    "right_start slack unfit kept_unfit kept_start kept_team "  # in packing
     "turn"  # in putting predecessors first: 0 not yet, then IN_TURN or AHEAD
 )
 IN_TURN, AHEAD = 1, 2
 # `excess` is over the cap on proximity, at its prices. `trial_` is after the open move.
 INTERVAL = _record(
-    "begin end counted touched",
+    "begin end counted touched listed",  # in row n: the nth interval that the open move has touched
     "proximity excess shortage expected trial_proximity trial_excess trial_shortage trial_expected",
 )
 
@@ -89,7 +89,7 @@ INTERVAL = _record(
 # if it is a maximum. `weight` is what the search minimises; `price` is the penalty on excess.
 # `toll` is added for each interval over the cap, or the last crumbs of excess would not be worth
 # a change.
-TERM = _record("watched", "now trial value cap toll weight price limit")
+TERM = _record("watched", "now trial value cap toll weight price least_price limit")
 TALLY = np.dtype(
     [
         ("random", "u8"),
@@ -100,7 +100,7 @@ TALLY = np.dtype(
             "filled "  # intervals whose cells are ready
             "priced "  # intervals whose prices were given; with none, only the worst part counts
             "counted trial_counted trial_makespan "  # intervals up to the plan's end
-            "low high",  # the intervals that the open move may have touched
+            "touched",  # by the open move
             "excess",  # over the cap on proximity, without prices
         ).descr,
     ],

@@ -1,10 +1,13 @@
 """Demand per interval and part: `model/demand.py` compiled."""
 
+import math
+
 from moschedule.search.kernels import lanes
 from moschedule.search.kernels.compiling import kernel
 from moschedule.search.kernels.layout import (
     CELL_ROWS,
     DEMAND,
+    NONE,
     PRICE,
     STOCK,
     Table,
@@ -12,6 +15,8 @@ from moschedule.search.kernels.layout import (
 )
 from moschedule.search.kernels.measures import left_and_stock
 from moschedule.search.kernels.timing import worked_before, working_step
+
+Stay = tuple[int, int, int]  # a job's start, steps of work and worktime
 
 
 @kernel
@@ -37,34 +42,47 @@ def intervals_until(work: Work, end: int) -> int:
 
 
 @kernel
-def add_usage(
-    work: Work, cell: int, job: int, start: int, steps: int, worktime: int, sign: float
-) -> None:
-    """Adds what a job uses in so many `steps` of work to one row of the cells, or takes it away.
+def touch(work: Work, index: int) -> None:
+    """Lists the interval among those to score anew, once."""
+    tally, interval = work.tally[0], work.intervals[index]
+    work.intervals[tally.touched].listed = index
+    tally.touched += 1 - interval.touched
+    interval.touched = 1
 
-    Each scenario of delay gets its own share. Widens `tally.low` and `tally.high` to fit.
+
+@kernel
+def add_usage(work: Work, cell: int, job: int, stay: Stay, sign: float, other_start: int) -> None:
+    """Adds what a job uses to one row of the cells, or takes it away; in each scenario its own.
+
+    Where the job only shifts, `other_start` is its other start, and otherwise NONE. What it uses
+    alike from both is then left out, so a small shift touches only the edges of its stages.
     """
-    setup, tally, spec = work.setup[0], work.tally[0], work.jobs[job]
-    if spec.spans == spec.spans_end:
-        return
-    offset = worked_before(work.worktimes, worktime, start)
-    for scenario in range(setup.scenarios + 1):
+    setup, spec, worktimes = work.setup[0], work.jobs[job], work.worktimes
+    start, steps, worktime = stay
+    offset = worked_before(worktimes, worktime, start)
+    other = worked_before(worktimes, worktime, other_start)
+    room = worked_before(worktimes, worktime, setup.horizon)
+    for scenario in range(setup.scenarios + 1 if spec.spans < spec.spans_end else 0):
         taken = max(int(steps * work.delays[job, scenario - 1] + 0.5), 1) if scenario else steps
-        end = working_step(work.worktimes, worktime, offset + taken - 1) + 1
-        if end > setup.horizon:
+        if offset + taken > room:
             continue  # the plan counts as late, and is never returned
-        tally.low = min(tally.low, work.interval_at[start])
-        tally.high = max(tally.high, work.interval_at[end - 1] + 1)
-        fill_until(work, tally.high)
+        fill_until(
+            work, work.interval_at[working_step(worktimes, worktime, offset + taken - 1)] + 1
+        )
+        shift = float(other - offset) if other_start != NONE and other + taken <= room else math.inf
         for index in range(spec.spans, spec.spans_end):
             span = work.spans[index]
-            begin, until, rate = span.begin, span.end, span.rate
+            begin, end, rate = span.begin, span.end, span.rate
             if taken != spec.usual_work:
-                begin, until = _stretched(span, taken, spec.usual_work)
-                rate = 1 / (until - begin)
+                begin, end = _stretched(span, taken, spec.usual_work)
+                rate = 1 / (end - begin)
+            if shift > 0:
+                end = min(end, begin + shift)
+            else:
+                begin = max(begin, end + shift)
             column = scenario * setup.width
             _spread(
-                work, cell, column, span.row, offset + begin, offset + until, worktime, sign * rate
+                work, cell, column, span.row, offset + begin, offset + end, worktime, sign * rate
             )
 
 
@@ -98,5 +116,5 @@ def _spread(
             used = lanes.times(share, lanes.load(amounts, row, part))
             before = lanes.load(cells, target, column + part)
             lanes.store(cells, target, column + part, lanes.plus(before, used))
-        interval.touched = 1
+        touch(work, index)
         time, index = until, index + 1

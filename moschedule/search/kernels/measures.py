@@ -60,13 +60,19 @@ def excess_of(term: Table, proximity: float) -> float:
 
 
 @kernel
+def priced_excess(term: Table, overload: Lanes, price: Lanes) -> Lanes:
+    over = lanes.minus(overload, lanes.spread(term.cap))
+    return lanes.where_positive(over, lanes.times(lanes.plus(over, lanes.spread(term.toll)), price))
+
+
+@kernel
 def score_shortage(work: Work, index: int) -> bool:
     """Sets the interval's trial values, with overload as its proximity.
 
     Returns whether the stock that it hands on has changed.
     """
     setup, interval, term = work.setup[0], work.intervals[index], work.terms[PROXIMITY]
-    cells, row, cap = work.cells, CELL_ROWS * index, lanes.spread(term.cap)
+    cells, row = work.cells, CELL_ROWS * index
     zero = worst = priced = bought = expected = lanes.spread(0.0)
     stock_cell, differs = STOCK, False
     if setup.stored and index and work.intervals[index - 1].touched:
@@ -79,9 +85,8 @@ def score_shortage(work: Work, index: int) -> bool:
         over = lanes.times(missing, lanes.load(work.parts, SCALE, part))  # 0 in the scenarios
         worst = lanes.larger(over, worst)
         if work.tally[0].priced:
-            over = lanes.minus(over, cap)
-            over = lanes.where_positive(over, lanes.plus(over, lanes.spread(term.toll)))
-            priced = lanes.plus(priced, lanes.times(over, lanes.load(cells, row + PRICE, part)))
+            price = lanes.load(cells, row + PRICE, part)
+            priced = lanes.plus(priced, priced_excess(term, over, price))
         if setup.stored:
             lanes.store(cells, row + TRIAL_STOCK, part, stock)
             gain = lanes.minus(stock, lanes.load(cells, row + STOCK, part))

@@ -29,7 +29,7 @@ from moschedule.search.kernels.timing import first_start, last_start
 PUSH_BOTH, PUSH_RIGHT, PUSH_LEFT = range(3)
 
 # Each kind's share of the moves, in percent. A draw below a name's total so far is of that kind.
-# Small shifts are the most often taken, and exchanges alone get a job past a full team.
+# Small shifts are the most often taken, but only exchanges get a job past a full team.
 (
     _SHIFT,
     _SLIDE_BACK,  # to the start that it prefers, keeping its place in its team's list

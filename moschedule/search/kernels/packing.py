@@ -38,12 +38,15 @@ _UNFIT = 1e6  # and so is a job that fits under the cap nowhere
 
 
 class Packing(NamedTuple):
-    tries: int
+    moves: int  # jobs to place. The plan is packed once, however few.
     shortest: bool  # lower the makespan; otherwise the aim's sums, near the agreed starts
     first_heat: float = 1.0
     last_heat: float = 1.0
     carried: int = 1  # the most jobs that one try carries along the order
+    critical: int = 0  # draws for each, to find one that has no slack
     hope: float = math.inf  # a try ends when the jobs so far are this much worse than allowed
+    settles: bool = True  # it ends on its best plan, and otherwise where it has got to
+    by_genome: bool = False  # it begins with the genome's order, and otherwise with its plan's
 
 
 @entry_point
@@ -54,16 +57,21 @@ def pack(arrays: Work, packing: Packing) -> None:
     """
     work = by_reference(arrays)
     tally, places, lists = work.tally[0], work.places, work.lists
-    _sort_order(work, False)
-    heat, best, kept = packing.first_heat, math.inf, math.inf
-    cool = (packing.last_heat / packing.first_heat) ** (1 / packing.tries)
-    for attempt in range(packing.tries if tally.movable else 0):
-        low, high = _disturb_order(work, packing) if attempt else (0, tally.movable)
-        allowed, heat = -heat * math.log(uniform(tally)), heat * cool
-        energy, end = 0.0, 0
+    if packing.by_genome:
+        predecessors_first(work)  # from the list that decoding left
+    else:
+        _sort_order(work, False)
+    best, kept, began = math.inf, math.inf, tally.moves
+    while tally.movable and tally.moves - began < packing.moves:
+        spent = (tally.moves - began) / packing.moves
+        low, high = _disturb_order(work, packing) if spent > 0 else (0, tally.movable)
+        heat = packing.first_heat * (packing.last_heat / packing.first_heat) ** spent
+        allowed = -heat * math.log(uniform(tally))
+        energy, end, right_end = 0.0, 0, 0
         for sweep in range(3 if packing.shortest else 1):  # justified: left, right and left again
             rule = (LAST_FIT if sweep == 1 else FIRST_FIT) if packing.shortest else NEAREST_FIT
             changed = (0, tally.movable) if sweep else (low, high)
+            right_end = end if sweep == 1 else right_end
             energy, end = _sweep(work, rule, end, changed, allowed + packing.hope)
             if energy == math.inf:
                 break
@@ -77,7 +85,8 @@ def pack(arrays: Work, packing: Packing) -> None:
             if accept:
                 place.kept_start, place.kept_team = place.start, place.team
                 place.kept_unfit = place.unfit
-            if energy <= best:
+                place.slack = place.right_start - place.start - (right_end - end)
+            if energy <= best if packing.settles else accept:
                 place.best_start, place.best_team = place.start, place.team
         best, kept = min(best, energy), energy if accept else kept
         if work.stop[0]:
@@ -85,8 +94,6 @@ def pack(arrays: Work, packing: Packing) -> None:
     for index in range(tally.movable):
         place = places[lists[ORDER, index]]
         place.start, place.team = place.best_start, place.best_team
-    for index in range(tally.filled):
-        work.intervals[index].touched = 0
 
 
 @kernel
@@ -109,6 +116,9 @@ def _disturb_order(work: Work, packing: Packing) -> tuple[int, int]:
     low, high = tally.movable, 0
     for _ in range(1 + below(tally, packing.carried)):
         position = below(tally, tally.movable)
+        for _draw in range(packing.critical):
+            if work.places[lists[ORDER, position]].slack > 0:
+                position = below(tally, tally.movable)
         job, way, reach = lists[ORDER, position], 2 * below(tally, 2) - 1, 0
         while 0 <= position + reach + way < tally.movable and not _related(
             work.jobs[job], work.links, lists[ORDER, position + reach + way]
@@ -158,7 +168,8 @@ def _sweep(
         limit = end if rule == LAST_FIT else max(makespan, setup.usual_from)
         fits = place_job(work, job, AS_IT_IS if index < changed[0] else rule, limit)
         place.unfit = place.kept_unfit if index < changed[0] else not fits
-        tally.moves += index >= changed[0]
+        if rule == LAST_FIT:
+            place.right_start = place.start
         makespan = max(makespan, place.end)
         own = _energy(work.terms, spec, place.start, place.end, place.team, rule)
         energy += own + _UNFIT * place.unfit

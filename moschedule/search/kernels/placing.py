@@ -36,6 +36,7 @@ def place_job(work: Work, job: int, rule: int, end: int) -> bool:
             if team == NONE or (capped and work.stop[0]):
                 capped, fits, not_before = False, False, 0
                 continue
+        work.tally[0].moves += 1
         if not setup.tracks_parts or book_usage(work, job, capped):
             break
         stride, tries = 1 + tries // _TRIES_PER_STRIDE, tries + 1

@@ -5,7 +5,6 @@ Under one pressure on all excess, the search pays for the last crumbs by raising
 
 from moschedule.search.kernels import lanes
 from moschedule.search.kernels.compiling import kernel
-from moschedule.search.kernels.intervals import touch
 from moschedule.search.kernels.layout import (
     CELL_ROWS,
     DEMAND,
@@ -14,16 +13,29 @@ from moschedule.search.kernels.layout import (
     PROXIMITY,
     SCALE,
     STOCK,
+    TERMS,
     Work,
 )
+from moschedule.search.kernels.loads import touch
 from moschedule.search.kernels.measures import left_and_stock
+from moschedule.search.kernels.scoring import is_sum
 
+_CRUMB = 1e-9
 _DEAREST = 1e6  # a cell that nothing can relieve must not drown the others in rounding
 
 
 @kernel
 def reprice(work: Work, rise: float, fall: float) -> None:
-    """Raises the price of each cell that is over the cap, and lowers the others, down to 1."""
+    """Raises the price of each cell that is over the cap, and lowers the others, down to 1.
+
+    Deadlines, and the caps on the other objectives, each have one price that does the same.
+    """
+    for index in range(TERMS):
+        term = work.terms[index]
+        if index != PROXIMITY:
+            exceeded = term.now > (term.cap if is_sum(index) else _CRUMB)
+            price = term.price * (1 + rise if exceeded else 1 - fall)
+            term.price = min(max(price, term.least_price), _DEAREST * term.least_price)
     cells, cap, one = work.cells, lanes.spread(work.terms[PROXIMITY].cap), lanes.spread(1.0)
     for index in range(work.tally[0].filled):
         row, interval = CELL_ROWS * index, work.intervals[index]
@@ -39,4 +51,4 @@ def reprice(work: Work, rise: float, fall: float) -> None:
             price = lanes.larger(lanes.times(lanes.load(cells, row + PRICE, part), factor), one)
             lanes.store(cells, row + PRICE, part, lanes.smaller(price, lanes.spread(_DEAREST)))
         if interval.excess > 0:
-            touch(work, index, index + 1)
+            touch(work, index)

@@ -1,5 +1,7 @@
 """Scores a plan, or a move by the jobs and intervals that it touches."""
 
+import math
+
 from moschedule.search.kernels.compiling import entry_point, kernel
 from moschedule.search.kernels.intervals import close_intervals, rescore_intervals
 from moschedule.search.kernels.layout import (
@@ -81,6 +83,15 @@ def _retimed(place: Table) -> bool:
 
 
 @kernel
+def changes_anything(work: Work) -> bool:
+    changed = False
+    for index in range(work.tally[0].moved):
+        place = work.places[work.lists[MOVED, index]]
+        changed |= (place.start != place.was_start) | (place.team != place.was_team)
+    return changed
+
+
+@kernel
 def score_moved_jobs(work: Work) -> tuple[int, int]:
     """All of a move's score but the intervals', which costs far more and is often not needed.
 
@@ -100,20 +111,26 @@ def score_moved_jobs(work: Work) -> tuple[int, int]:
 
 
 @kernel
-def gain_within_reach(work: Work, first: int, last: int, pressure: float) -> float:
-    """The most energy that the intervals could lose, when jobs leave `[first, last)`."""
-    setup, terms = work.setup[0], work.terms
-    excess = terms[PROXIMITY].now
+def allowed_excess(work: Work, over: float, pressure: float) -> float:
+    """The most that the intervals' excess may rise, for a move that is so far `over` the bar."""
+    terms = work.terms
+    for index in range(SHORTAGE, LATE if work.setup[0].tracks_shortage else SHORTAGE):
+        term = terms[index]  # at best all of it goes
+        over -= term.weight * term.now + pressure * term.price * max(term.now - term.cap, 0.0)
+    rate = terms[PROXIMITY].weight + pressure * terms[PROXIMITY].price
+    return -over / rate if rate > 0 else -math.inf if over > 0 else math.inf
+
+
+@kernel
+def could_shed(work: Work, first: int, last: int, excess: float) -> bool:
+    """Whether jobs that leave the time from `first` to `last` might take so much excess away."""
+    setup, held = work.setup[0], work.terms[PROXIMITY].now
+    if held < excess or setup.stored or setup.measure != OVERLOAD:
+        return held >= excess
     # Under overload with no stock, only the intervals that are left can get better.
-    if excess > 0 and not setup.stored and setup.measure == OVERLOAD:
-        excess = 0.0
-        for index in range(work.interval_at[first], intervals_until(work, last)):
-            excess += work.intervals[index].excess
-    gain = (terms[PROXIMITY].weight + pressure * terms[PROXIMITY].price) * excess
-    for index in range(SHORTAGE, LATE if setup.tracks_shortage else SHORTAGE):
-        term = terms[index]
-        gain += term.weight * term.now + pressure * term.price * max(term.now - term.cap, 0.0)
-    return gain
+    for index in range(work.interval_at[first], intervals_until(work, last)):
+        excess -= work.intervals[index].excess
+    return excess <= 0
 
 
 @kernel
@@ -131,24 +148,23 @@ def trial_makespan(work: Work) -> int:
 
 
 @kernel
-def score_moved_usage(work: Work) -> None:
+def score_moved_usage(work: Work, allowed: float) -> bool:
+    """False if the intervals' excess turns out to rise by more than is `allowed`."""
     tally = work.tally[0]
-    tally.trial_makespan = trial_makespan(work)
-    if not work.setup[0].tracks_parts:
-        return
     tally.trial_counted = intervals_until(work, tally.trial_makespan)
     fill_until(work, tally.trial_counted)
     for index in range(2 * tally.moved):  # the old place, then the new: one copy of `add_usage`
         job = work.lists[MOVED, index >> 1]
         place = work.places[job]
         if _retimed(place):
-            start, steps, worktime, sign = (
-                (place.start, place.work, place.worktime, 1.0)
+            stay, sign, other = (
+                ((place.start, place.work, place.worktime), 1.0, place.was_start)
                 if index & 1
-                else (place.was_start, place.was_work, place.was_worktime, -1.0)
+                else ((place.was_start, place.was_work, place.was_worktime), -1.0, place.start)
             )
-            add_usage(work, CHANGE, job, start, steps, worktime, sign)
-    rescore_intervals(work)
+            shifts = place.work == place.was_work and place.worktime == place.was_worktime
+            add_usage(work, CHANGE, job, stay, sign, other if shifts else NONE)
+    return rescore_intervals(work, allowed)
 
 
 @kernel
@@ -181,8 +197,10 @@ def clear_score(work: Work) -> None:
     tally = work.tally[0]
     for index in range(TERMS):
         work.terms[index].trial = work.terms[index].value = 0.0
-    tally.filled = tally.counted = tally.trial_counted = tally.high = 0
-    tally.low, tally.excess = len(work.intervals), 0.0
+    for number in range(tally.touched):
+        work.intervals[work.intervals[number].listed].touched = 0
+    tally.filled = tally.counted = tally.trial_counted = tally.touched = 0
+    tally.excess = 0.0
 
 
 @entry_point
@@ -200,10 +218,10 @@ def score(arrays: Work) -> None:
         makespan = max(makespan, place.end)
         terms[WORST_WINDOW].value = max(terms[WORST_WINDOW].value, window_cost(spec, place.end))
         if setup.tracks_parts:
-            add_usage(work, DEMAND, job, place.start, place.work, place.worktime, 1.0)
+            add_usage(work, DEMAND, job, (place.start, place.work, place.worktime), 1.0, NONE)
     if setup.tracks_parts:
         tally.trial_counted = intervals_until(work, makespan)
         fill_until(work, tally.trial_counted)
-        rescore_intervals(work)
+        rescore_intervals(work, math.inf)
         close_intervals(work, True)
     keep_trial(terms, makespan)
