@@ -9,23 +9,28 @@ from moschedule.proof.master import Solution
 from moschedule.proof.rows import Column
 from moschedule.proof.windows import Scope, Window, Windows, members, not_empty, team_set
 
-Split = tuple[int, list[Windows]]  # a job, and its windows in each of the smaller scopes
+Split = tuple[int, list[Windows]]  # a job, and its windows in each scope, the likeliest first
 
 
 def split_shared(scope: Scope, solution: Solution) -> Split | None:
-    """Parts the starts, or else the ways, of the job that is spread most widely among several."""
+    """Parts the starts, or else the ways, of one of the jobs that are shared among several."""
     used = defaultdict(list)
     for column, share in zip(solution.columns, solution.shares.tolist(), strict=True):
         used[column.way.job].append((column, share))
     spreads = {job: _spread(parts) for job, parts in used.items() if len(parts) > 1}
     if not spreads:
         return None
-    job = max(spreads, key=lambda job: spreads[job][0])
-    spread, middle = spreads[job]
+
+    def promise(job: int) -> tuple[float, float]:
+        """The bound rises most where a job is spread widely, and pays much for its rows."""
+        paid = solution.job_prices[job] - sum(column.cost * share for column, share in used[job])
+        return spreads[job][0] * max(paid, 0), spreads[job][0]
+
+    job = max(spreads, key=promise)
+    (spread, middle), (main, _) = spreads[job], max(used[job], key=lambda part: part[1])
     if spread:
-        return job, _at(scope[job], middle)
-    way = used[job][0][0].way
-    return job, _apart(scope[job], next(one for one in scope[job] if one.way == way))
+        return job, _at(scope[job], middle)[:: 1 if main.start <= middle else -1]
+    return job, _apart(scope[job], next(one for one in scope[job] if one.way == main.way))
 
 
 def split_teams(scope: Scope, column: Column) -> Split:

@@ -59,11 +59,13 @@ class Master:
             sparse.block_diag([sparse.eye_array(count), supply.matrix[self.keys]], format="csc"),
         )
 
-    def add_starts(self, starts: Iterable[tuple[Way, int]]) -> bool:
-        """Whether any of them was new."""
+    def holds(self, way: Way, start: int) -> bool:
+        return (way, start) in self._known
+
+    def add_starts(self, starts: Iterable[tuple[Way, int]]) -> None:
         columns = [self._rows.column(*one) for one in starts if one not in self._known]
         if not columns:
-            return False
+            return
         count, jobs = len(columns), len(self._row_of)
         which, row, weight = _entries(columns, self.keys)
         own_rows = [self._row_of[column.way.job] for column in columns]
@@ -74,9 +76,10 @@ class Master:
         self._add(np.array([column.cost for column in columns]), np.full(count, np.inf), matrix)
         self._columns += columns
         self._known.update(column[:2] for column in columns)
-        return True
 
     def add_rows(self, keys: Ints) -> None:
+        if not len(keys):
+            return
         which, row, weight = _entries(self._columns, keys)
         shape = len(keys), self._first_column + len(self._columns)
         matrix = sparse.csr_array((weight, (row, self._first_column + which)), shape)

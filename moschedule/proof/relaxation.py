@@ -69,9 +69,12 @@ class Relaxation:
         bound = sum(lowest.values()) - credit - _NOISE * abs(credit)
         return Priced(float(bound), duals, lowest, best, kept)
 
-    def rounds(self, scope: Scope) -> Iterator[Priced]:
-        """A bound for each round, until `solution` is the best that split jobs allow."""
-        master = self.master
+    def rounds(self, scope: Scope, precision: float = 0.0) -> Iterator[Priced]:
+        """A bound for each round, until `solution` is the best that split jobs allow.
+
+        While jobs are still split, it is enough that cost and bound have settled to `precision`.
+        """
+        master, cost = self.master, -np.inf
         master.keep_to(scope)
         while True:
             solution = self.solution = master.solve(self._deadline)
@@ -81,10 +84,13 @@ class Relaxation:
                 (way, start)
                 for way, start, price in priced.best
                 if price < (paid := solution.job_prices[way.job]) - _GAIN * abs(paid)
+                and not master.holds(way, start)
             ]
             broken = self._rows.broken(solution.columns, solution.shares, master.keys)
-            if len(broken):
-                master.add_rows(broken)
-            if not master.add_starts(wanted) and not len(broken):
+            change, cost = abs(solution.cost - cost), solution.cost
+            is_settled = max(change, cost - priced.bound) < precision
+            if (not wanted and not len(broken)) or (is_settled and len(solution.columns) > len(scope)):
                 master.forget_idle(solution)
                 return
+            master.add_rows(broken)
+            master.add_starts(wanted)

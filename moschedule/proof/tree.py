@@ -19,6 +19,8 @@ from moschedule.proof.windows import Scope, Way, scope_of
 GAP = 1e-6  # a bound within this share of a cost meets it
 _TIE = GAP / 10  # a bound must rise by this share, so that rounding breaks no tie among scopes
 _MOST_WINDOWS = 3_000_000  # in the scopes that wait, which then take some hundreds of megabytes
+_PRECISION = 0.02  # of a scope's bound, as a share of the gap: beyond it, splitting gains more
+_DIVE_EVERY = 4  # scopes, one of which is not the lowest but follows a dive for a cheaper plan
 _LOOK_AHEAD = 1.5  # with no limit on the finish, the rows reach this many times the known plan's
 
 
@@ -50,34 +52,42 @@ class Tree:
     def search(self, deadline: Deadline) -> None:
         if not self.cost:
             return
+        relaxation, whole = self._begin(deadline)
+        order = count(0, -1)  # among equal bounds, the latest scope is nearest to a whole plan
+        waiting = [(self._open, next(order), whole)]
+        dive: list[tuple[float, int, Scope]] = []  # the one scope that leads on to a plan, if any
+        most_waiting = _MOST_WINDOWS // sum(map(len, whole.values()))
+        while True:
+            self._open = min((queue[0][0] for queue in (waiting, dive) if queue), default=np.inf)
+            if self._open >= self._ceiling or len(waiting) > most_waiting:
+                return
+            dives = not waiting or self.scopes % _DIVE_EVERY == 0
+            bound, _, scope = heapq.heappop(dive if dives and dive else waiting)
+            bound, parts = self._visit(relaxation, scope, bound)
+            for part in parts:
+                heapq.heappush(dive if dives and not dive else waiting, (bound, next(order), part))
+
+    def _begin(self, deadline: Deadline) -> tuple[Relaxation, Scope]:
+        """The relaxation starts from the known plan, and from each job's cheapest starts."""
         question, scope = self._question, scope_of(self._question, deadline)
         self.room = Room(question, min(question.last_end + 1, self._far()))
-        rows = Rows(question, scope, self.room)
-        relaxation = Relaxation(rows, scope, self.cost, deadline)
+        relaxation = Relaxation(Rows(question, scope, self.room), scope, self.cost, deadline)
         cheapest = relaxation.priced(scope, NO_DUALS)
         self._open = cheapest.bound
-        scope = cheapest.narrowed(scope, self.cost)
-        relaxation.master.add_starts(one[:2] for one in cheapest.best if one[2] < self.cost)
         relaxation.master.add_starts(self._known_starts(scope))
-
-        order = count(0, -1)  # among equal bounds, the latest scope is nearest to a whole plan
-        waiting = [(self._open, next(order), scope)]
-        while waiting and waiting[0][0] < self._ceiling:
-            self._open = waiting[0][0]
-            if len(waiting) * sum(map(len, scope.values())) > _MOST_WINDOWS:
-                return
-            bound, _, part = heapq.heappop(waiting)
-            bound, parts = self._visit(relaxation, part, bound)
-            for part in parts:
-                heapq.heappush(waiting, (bound, next(order), part))
-        self._open = np.inf
+        relaxation.master.add_starts(one[:2] for one in cheapest.best if one[2] < self.cost)
+        narrowed = cheapest.narrowed(scope, self.cost)
+        return relaxation, narrowed if all(narrowed.values()) else scope
 
     def _visit(
         self, relaxation: Relaxation, scope: Scope, bound: float
     ) -> tuple[float, list[Scope]]:
         """A scope's bound, and the smaller ones that may still hold a cheaper plan."""
+        if bound >= self._ceiling:
+            return bound, []
         self.scopes += 1
-        for priced in relaxation.rounds(scope):
+        precision = _PRECISION * min(bound, self.cost - bound) if self.scopes > 1 else 0
+        for priced in relaxation.rounds(scope, precision):
             if priced.bound > bound + _TIE * self.cost:
                 bound = priced.bound
                 if self.scopes == 1:
