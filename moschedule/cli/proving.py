@@ -84,7 +84,7 @@ def _store(run: Path, proof: "Proof") -> None:
     try:
         add_proof(run, proof)
         if (page := run / "report.html").exists():
-            html = moschedule.report.report_html(moschedule.load(run))
+            html = moschedule.report.report_html(moschedule.load(run), run)
             write_file(page, html.encode(), force=True)
     except InputError as error:
         warn([f"the run's report will not show this proof: {error}"])

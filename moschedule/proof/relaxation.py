@@ -89,7 +89,9 @@ class Relaxation:
             broken = self._rows.broken(solution.columns, solution.shares, master.keys)
             change, cost = abs(solution.cost - cost), solution.cost
             is_settled = max(change, cost - priced.bound) < precision
-            if (not wanted and not len(broken)) or (is_settled and len(solution.columns) > len(scope)):
+            if (not wanted and not len(broken)) or (
+                is_settled and len(solution.columns) > len(scope)
+            ):
                 master.forget_idle(solution)
                 return
             master.add_rows(broken)

@@ -2,15 +2,18 @@
 
 from dataclasses import replace
 from itertools import product
+from math import prod
 
 import numpy as np
 
 from moschedule.model.arrays import NONE
 from moschedule.model.evaluation import Evaluation
 from moschedule.model.plan import Plan
+from moschedule.proof.question import OutOfTime
 from tests.model.sites import random_site
 
 _SHRINK = 3  # of a random site's times
+_LAST_END, _MOST_PLANS = 14, 300
 
 
 def small_site(seed, most_jobs=3):
@@ -33,25 +36,41 @@ def small_site(seed, most_jobs=3):
     )
 
 
-def valid_plans(problem, last_end):
-    """The evaluations of all valid plans that end by `last_end`."""
+def valid_plans(problem, most=_MOST_PLANS):
+    """The latest end that leaves at most so many plans to try, and all valid ones that keep it."""
     columns, timing, options = problem.columns, problem.timing, []
     for job in range(len(problem.jobs)):
         teams = range(len(problem.teams)) if columns.needs_team[job] else [NONE]
-        alone = np.arange(len(problem.jobs)) == job
         options.append(
             [
-                (team, start)
-                for team, start in product(teams, range(last_end + 1))
-                if timing.mode(job, team).end(start) <= last_end
-                and _is_valid_so_far(
-                    problem, np.where(alone, team, NONE), np.where(alone, start, NONE)
-                )
+                (team, start, end)
+                for team, start in product(teams, range(_LAST_END + 1))
+                if _may_be_placed(problem, job, team, start)
+                for end in [timing.mode(job, team).end(start)]
             ]
         )
-    plans = (Plan(problem, *np.array(choice).T) for choice in product(*options))
-    return [evaluation for evaluation in map(Evaluation, plans) if evaluation.valid]
+    for last_end in range(_LAST_END, 0, -1):
+        options = [[one for one in row if one[2] <= last_end] for row in options]
+        if prod(map(len, options)) <= most:
+            break
+    plans = (Plan(problem, *np.array(choice).T[:2]) for choice in product(*options))
+    return last_end, [evaluation for evaluation in map(Evaluation, plans) if evaluation.valid]
 
 
-def _is_valid_so_far(problem, team, start):
-    return Evaluation(Plan(problem, team, start), is_baseline=True).valid
+def _may_be_placed(problem, job, team, start):
+    alone = np.arange(len(problem.jobs)) == job
+    plan = Plan(problem, np.where(alone, team, NONE), np.where(alone, start, NONE))
+    return Evaluation(plan, is_baseline=True).valid
+
+
+class Checks:
+    """A deadline that passes after so many checks, however fast the machine is."""
+
+    def __init__(self, count, error=OutOfTime):
+        self.left, self.error = count, error
+
+    def check(self):
+        self.left -= 1
+        if self.left < 0:
+            raise self.error
+        return 60.0

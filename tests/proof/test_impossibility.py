@@ -14,11 +14,6 @@ CASES = Path(__file__).parent / "cases"
 WEEKS = {"start": date(2027, 3, 1), "workdays": "Mon-Fri", "interval": "week"}
 
 
-@pytest.fixture(autouse=True)
-def patience(monkeypatch):
-    monkeypatch.setattr(impossibility, "_SECONDS", 60)
-
-
 def site(jobs, beams=(), part=(), **settings):
     """Ten beams a week, and jobs a, b and so on of five days that use `beams` each."""
     names = "abcdef"
