@@ -18,6 +18,7 @@ from moschedule.proof.windows import Scope, Way
 _SLICE = 0.25  # seconds for which HiGHS runs at a time, as Ctrl-C waits for it
 # Leaving a job out keeps the programme solvable, at this many times the ceiling on the cost.
 _LEAVING_OUT = 20.0
+_MOST_ENTRIES, _ENTRIES_EACH = 10_000_000, 50  # about 600 MB; a column's overhead counts as some
 _SPARE_COLUMNS, _SPARE_ROWS = 4, 2  # idle ones that are kept, for each job and each binding row
 
 
@@ -34,10 +35,11 @@ class Master:
     Its rows are one for each job, whose shares add up to 1, and then `keys`.
     """
 
-    def __init__(self, rows: Rows, jobs: Iterable[int], ceiling: float) -> None:
+    def __init__(self, rows: Rows, jobs: Iterable[int], ceiling: float, deadline: Deadline) -> None:
         import highspy  # late, as most callers of `why_impossible` never get this far
 
         self._rows, self._row_of = rows, {job: row for row, job in enumerate(jobs)}
+        self._deadline = deadline
         self._columns: list[Column] = []
         self._known: set[tuple[Way, int]] = set()
         count, supply = len(self._row_of), rows.supply
@@ -63,7 +65,11 @@ class Master:
         return (way, start) in self._known
 
     def add_starts(self, starts: Iterable[tuple[Way, int]]) -> None:
-        columns = [self._rows.column(*one) for one in starts if one not in self._known]
+        columns = []
+        for one in starts:
+            self._deadline.check()
+            if one not in self._known:
+                columns.append(self._rows.column(*one))
         if not columns:
             return
         count, jobs = len(columns), len(self._row_of)
@@ -75,6 +81,8 @@ class Master:
         )
         self._add(np.array([column.cost for column in columns]), np.full(count, np.inf), matrix)
         self._columns += columns
+        if self._highs.getNumNz() + _ENTRIES_EACH * len(self._columns) > _MOST_ENTRIES:
+            raise OutOfTime
         self._known.update(column[:2] for column in columns)
 
     def add_rows(self, keys: Ints) -> None:
@@ -97,12 +105,12 @@ class Master:
         places = np.arange(len(upper), dtype=np.int32) + self._first_column
         self._highs.changeColsBounds(len(upper), places, np.zeros(len(upper)), np.array(upper))
 
-    def solve(self, deadline: Deadline) -> Solution:
+    def solve(self) -> Solution:
         highs, jobs = self._highs, len(self._row_of)
-        status = self._run(deadline)
+        status = self._run()
         if status != self._statuses.kOptimal:  # numerical trouble, which a fresh basis may mend
             highs.clearSolver()
-            status = self._run(deadline)
+            status = self._run()
         found = highs.getSolution()
         shares, duals = np.array(found.col_value), np.array(found.row_dual) * self._unit
         if not found.dual_valid or not np.isfinite(duals).all():
@@ -138,10 +146,11 @@ class Master:
         count = len(costs)
         self._highs.addCols(count, costs / self._unit, np.zeros(count), upper, *_packed(matrix))
 
-    def _run(self, deadline: Deadline) -> object:
+    def _run(self) -> object:
         highs = self._highs
         while True:
-            highs.setOptionValue("time_limit", highs.getRunTime() + min(deadline.check(), _SLICE))
+            seconds = min(self._deadline.check(), _SLICE)
+            highs.setOptionValue("time_limit", highs.getRunTime() + seconds)
             highs.run()
             if highs.getModelStatus() != self._statuses.kTimeLimit:
                 return highs.getModelStatus()

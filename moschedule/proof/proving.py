@@ -62,7 +62,8 @@ def prove(result: Result, plan: Choice | int | None = None, *, seconds: float = 
 
     # A run does not hold the user's functions, so no new plan can be checked against them.
     unchecked = [name for name in result.objectives if name not in OBJECTIVES]
-    unchecked += result.settings.get("constraints") or ()
+    if constraints := result.settings.get("constraints"):
+        unchecked.append(str(constraints))
     cheaper = None if tree.best is chosen or unchecked else tree.best
     is_optimal = tree.best is chosen and tree.is_closed
     bottlenecks = bottlenecks_of(problem, tree)

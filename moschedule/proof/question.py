@@ -26,7 +26,7 @@ _MODELLED = (
 
 
 class OutOfTime(Exception):
-    """Ends a proof where it stands."""
+    """Ends a proof where it stands, as its time is up or it has grown too large."""
 
 
 class Deadline:

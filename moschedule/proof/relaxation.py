@@ -1,6 +1,6 @@
 """The bound of one scope: jobs may be split among their starts, which are added as wanted."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,7 +11,7 @@ from moschedule.proof.question import Deadline
 from moschedule.proof.rows import Duals, Rows
 from moschedule.proof.windows import Scope, Way, Window
 
-_MOST_PRICES = 4_000_000  # that are kept for narrowing windows
+_MANY = 200_000  # starts, in a scope too large for narrowing to repay pricing them all
 _NOISE = 1e-11  # of a sum of prices, as a share of its size
 _GAIN = 1e-7  # the least by which a start must lower the cost, as a share of its job's price
 
@@ -26,7 +26,7 @@ class Priced:
     duals: Duals
     lowest: dict[int, float]  # price, by job
     best: list[tuple[Way, int, float]]  # each window's cheapest start, with its price
-    prices: dict[Window, tuple[Ints, Floats]]  # of all starts, as far as memory allows
+    prices: dict[Window, tuple[Ints, Floats]]  # of all starts, unless the scope is large
 
     def narrowed(self, scope: Scope, ceiling: float) -> Scope:
         """Without the outer starts at which the bound would reach `ceiling`."""
@@ -50,23 +50,31 @@ class Priced:
 class Relaxation:
     def __init__(self, rows: Rows, scope: Scope, ceiling: float, deadline: Deadline) -> None:
         self._rows, self._deadline = rows, deadline
-        self.master = Master(rows, scope, ceiling)
+        self.master = Master(rows, scope, ceiling, deadline)
         self.solution: Solution
 
-    def priced(self, scope: Scope, duals: Duals) -> Priced:
-        credit, price = self._rows.pricing(duals)
-        lowest, best, kept, room = dict.fromkeys(scope, np.inf), [], {}, _MOST_PRICES
-        for job, windows in scope.items():
+    def priced(self, scope: Scope, duals: Duals, paid: Mapping[int, float]) -> Priced:
+        """`paid` is by job. In a large scope, starts that must have a higher price are skipped."""
+        pricing, horizon = self._rows.pricing(duals), self._rows.horizon
+        windows = [window for of_job in scope.values() for window in of_job]
+        is_large = sum(max(min(last, horizon) - first, 0) for _, first, last in windows) > _MANY
+        lowest, best, kept = dict.fromkeys(scope, np.inf), [], {}
+        for whole in windows:
             self._deadline.check()
-            for window in windows:
-                starts = window.starts(self._rows.horizon)
-                prices = price(window.way, starts)
-                cheapest = prices.argmin()
-                lowest[job] = min(lowest[job], prices[cheapest])
-                best.append((window.way, int(starts[cheapest]), prices[cheapest]))
-                if (room := room - len(starts)) >= 0:
-                    kept[window] = starts, prices
-        bound = sum(lowest.values()) - credit - _NOISE * abs(credit)
+            job = whole.way.job
+            window = pricing.within_reach(whole, paid[job]) if is_large else whole
+            if window != whole:
+                lowest[job] = min(lowest[job], paid[job])
+            if window.first > window.last:
+                continue
+            starts = window.starts(horizon)
+            prices = pricing.price(window.way, starts)
+            cheapest = prices.argmin()
+            lowest[job] = min(lowest[job], prices[cheapest])
+            best.append((window.way, int(starts[cheapest]), prices[cheapest]))
+            if not is_large:
+                kept[window] = starts, prices
+        bound = sum(lowest.values()) - pricing.credit - _NOISE * abs(pricing.credit)
         return Priced(float(bound), duals, lowest, best, kept)
 
     def rounds(self, scope: Scope, precision: float = 0.0) -> Iterator[Priced]:
@@ -77,8 +85,8 @@ class Relaxation:
         master, cost = self.master, -np.inf
         master.keep_to(scope)
         while True:
-            solution = self.solution = master.solve(self._deadline)
-            priced = self.priced(scope, solution.duals)
+            solution = self.solution = master.solve()
+            priced = self.priced(scope, solution.duals, solution.job_prices)
             yield priced
             wanted = [
                 (way, start)

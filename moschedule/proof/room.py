@@ -11,6 +11,7 @@ from moschedule.proof.question import Question
 # These keep each table to some tens of megabytes. What lies beyond them is left unchecked.
 _MOST_NUMBERS = 2_000_000
 _MOST_STEPS = 200_000
+_MOST_ENTRIES = 400_000  # cells that one start of each job touches; the relaxation holds several
 
 
 class Room:
@@ -28,7 +29,7 @@ class Room:
         self.edges: Ints = np.minimum(problem.clock.edges(count), _MOST_STEPS)
         self.horizon = int(self.edges[-1])
         most_short = most_shortage(question)
-        self.parts: Ints = _scarcest(question, most_short, self.horizon)
+        self.parts: Ints = _scarcest(question, most_short, self.edges)
         counted = counted_intervals(problem, count)[:, None]
         self.most_short: Floats = np.where(counted, most_short[self.parts], np.inf)
 
@@ -61,13 +62,15 @@ def most_shortage(question: Question) -> Floats:
         )
 
 
-def _scarcest(question: Question, most_short: Floats, horizon: int) -> Ints:
+def _scarcest(question: Question, most_short: Floats, edges: Ints) -> Ints:
     """The parts that are used and limited, or as many of them as there is memory for."""
     usage = question.problem.usage
     need = np.bincount(usage.row, minlength=len(usage.amounts)) @ usage.amounts
     load = need / (question.problem.inflow.scale + most_short)
-    most = max(_MOST_NUMBERS // max(horizon, 2 * len(usage.job), 1), 1)
-    parts = np.argsort(-load, kind="stable")[:most]
+    steps = np.diff(edges).max(initial=1)
+    touched = int(question.problem.timing.usual_work.sum() // steps) + len(usage.job)
+    most = min(_MOST_NUMBERS // max(edges[-1], 1), _MOST_ENTRIES // max(touched, 1))
+    parts = np.argsort(-load, kind="stable")[: max(most, 1)]
     return np.sort(parts[load[parts] > 0])
 
 

@@ -16,7 +16,7 @@ from moschedule.proof.question import Question
 from moschedule.proof.room import Room
 from moschedule.proof.step_rows import StepRows
 from moschedule.proof.supply_rows import SupplyRows
-from moschedule.proof.windows import Scope, Way
+from moschedule.proof.windows import Scope, Way, Window
 
 _BROKEN = 1e-6  # a row is broken by more than this, which is well above HiGHS's tolerance
 
@@ -37,6 +37,14 @@ class Duals(NamedTuple):
 
     keys: Ints
     prices: Floats
+
+
+class Pricing(NamedTuple):
+    """Whatever the duals, no plan costs less than each job's lowest price, less `credit`."""
+
+    credit: float
+    price: Callable[[Way, Ints], Floats]  # of a run of starts: their cost, plus that of their rows
+    within_reach: Callable[[Window, float], Window]  # outside which all prices exceed a given one
 
 
 class Rows:
@@ -110,22 +118,15 @@ class Rows:
         group = np.where(keys < self.supply.cells, -1 - interval, keys // self._stretch)
         return keys[np.unique(group, return_index=True)[1]]
 
-    def pricing(self, duals: Duals) -> tuple[float, Callable[[Way, Ints], Floats]]:
-        """A credit, and a function for the price of a run of starts: their cost plus their rows'.
-
-        Whatever the duals, no plan costs less than each job's lowest price, less the credit.
-        """
+    def pricing(self, duals: Duals) -> Pricing:
         listed, dense = duals.keys < len(self._limit), np.zeros(len(self._limit))
         dense[duals.keys[listed]] = duals.prices[listed]
         gains = np.maximum(-(dense[: len(self.supply.limit)] @ self.supply.matrix), 0)
         credit = duals.prices @ self.limit(duals.keys) + gains @ self.supply.upper
         of_parts, due_prices = self.supply.pricing(dense), dense[self._due_keys]
-        lanes, steps = self.lanes_and_steps(duals.keys[~listed])
+        (lanes, steps), prices = self.lanes_and_steps(duals.keys[~listed]), duals.prices[~listed]
         by_lane = {
-            lane: (
-                steps[lanes == lane],
-                np.append(0, duals.prices[~listed][lanes == lane].cumsum()),
-            )
+            lane: (steps[lanes == lane], np.append(0, prices[lanes == lane].cumsum()))
             for lane in set(lanes.tolist())
         }
 
@@ -141,7 +142,22 @@ class Rows:
                 total = np.where(due[0] > self._most_for_one, np.inf, total + due_prices @ due)
             return total
 
-        return float(credit), price
+        def within_reach(window: Window, most: float) -> Window:
+            # Only the rows of a link to a successor can bring a price below the cost.
+            stretches = self.steps.stretches(window.way, window.first, by_lane)
+            rebate = sum(by_lane[lane][1][-1] for lane, _, _, weight in stretches if weight < 0)
+            return self._affordable(window, most + rebate)
+
+        return Pricing(float(credit), price, within_reach)
+
+    def _affordable(self, window: Window, most: float) -> Window:
+        """The part that holds every start that costs at most so much."""
+        columns, job = self._problem.columns, window.way.job
+        agreed, rate = int(columns.start[job]), columns.shift_cost[job] * self._problem.clock.step
+        if agreed == NONE or not rate or not self._with_cost:
+            return window
+        steps = int(np.clip((most - self._cost(window.way, agreed)) / rate + 1, -1, NEVER))
+        return window.within(agreed - steps, agreed + steps)
 
     def _key(self, lane: int, step: int) -> int:
         return len(self._limit) + lane * (self.horizon + 1) + min(max(step, 0), self.horizon)

@@ -42,7 +42,7 @@ def _above(mark: float, rows: Rows, scope: Scope, deadline: Deadline) -> Priced 
     """Duals under which no plan costs as little as `mark`, if the relaxation has any."""
     size = max(mark, 1.0)
     relaxation = Relaxation(rows, scope, size, deadline)
-    cheapest = relaxation.priced(scope, NO_DUALS)
+    cheapest = relaxation.priced(scope, NO_DUALS, dict.fromkeys(scope, np.inf))
     if cheapest.bound == np.inf:
         return cheapest
     relaxation.master.add_starts(one[:2] for one in cheapest.best if one[2] < np.inf)

@@ -72,7 +72,7 @@ class Tree:
         question, scope = self._question, scope_of(self._question, deadline)
         self.room = Room(question, min(question.last_end + 1, self._far()))
         relaxation = Relaxation(Rows(question, scope, self.room), scope, self.cost, deadline)
-        cheapest = relaxation.priced(scope, NO_DUALS)
+        cheapest = relaxation.priced(scope, NO_DUALS, dict(enumerate(self.best.correction_costs)))
         self._open = cheapest.bound
         relaxation.master.add_starts(self._known_starts(scope))
         relaxation.master.add_starts(one[:2] for one in cheapest.best if one[2] < self.cost)

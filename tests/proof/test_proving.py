@@ -53,7 +53,7 @@ def test_kope_is_proven(kope_fix):
 
 @pytest.mark.parametrize("error", [proving.OutOfTime, KeyboardInterrupt])
 def test_a_proof_that_is_cut_short_gives_the_bound_so_far(kope_fix, monkeypatch, error):
-    monkeypatch.setattr(proving, "Deadline", lambda _: Checks(250, error))
+    monkeypatch.setattr(proving, "Deadline", lambda _: Checks(600, error))
     proof = prove(kope_fix)
     assert proof.status == "bounded"
     assert 8.36 <= proof.bound < 9.62  # the linear bound without teams, and the optimum
@@ -115,7 +115,7 @@ def test_teams_are_shared_out_exactly():
     "fields",
     [
         {"searched": ("proximity", "cost", "idle"), "own": {"idle": 1.0}},
-        {"settings": {"constraints": ["idle"]}},
+        {"settings": {"constraints": "idle"}},
     ],
 )
 def test_no_plan_is_offered_that_the_users_functions_have_not_seen(fields):
