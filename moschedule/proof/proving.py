@@ -46,11 +46,14 @@ def prove(result: Result, plan: Choice | int | None = None, *, seconds: float = 
     deadline, number = Deadline(seconds), _number(result, plan)
     problem, chosen = result.problem, result.plan(number)
     # Scored afresh, as an old run's stored values may follow rules that have been corrected.
-    values = Evaluation(chosen).objectives
+    evaluation = Evaluation(chosen)
+    if not evaluation.valid:
+        fault = evaluation.violations[0].message
+        raise InputError(f"plan {number} breaks a rule, so solve again before proving: {fault}")
+    values = evaluation.objectives
     limits = {name: values[name] for name in result.objectives if name in OBJECTIVES}
-    limits |= {
-        name: most for name, most in problem.limits.items() if name in values.keys() - limits
-    }
+    for name in sorted(problem.limits.keys() & OBJECTIVES):
+        limits.setdefault(name, max(problem.limits[name], values[name]))
     limits.pop("cost", None)
     question = Question(problem, limits)
     tree, interrupted = Tree(question, chosen), False

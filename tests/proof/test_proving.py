@@ -1,6 +1,7 @@
 """`prove`, from Python and as a command."""
 
 import json
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -140,6 +141,9 @@ def test_bad_arguments_are_refused():
         prove(result, 2)
     with pytest.raises(InputError, match="another result"):
         prove(result, moschedule.pick(other))
+    edited = replace(result, plans=(replace(result.plans[0], start=np.array([0, 4, 10])),))
+    with pytest.raises(InputError, match=r"plan 1 breaks a rule.*c is pinned"):
+        prove(edited, 1)
     with pytest.raises(TypeError, match="load"):
         prove("run")
 
