@@ -145,7 +145,7 @@ def test_the_workbook_explains_itself_and_reads_back(run, result):
 
 
 def test_a_run_that_is_out_of_date_says_so_everywhere(run, result, monkeypatch):
-    stale = replace(result, searched=(), warnings=(Finding("This run should be solved again"),))
+    stale = replace(result, warnings=(Finding("This run should be solved again"),))
     monkeypatch.setattr(moschedule, "load", lambda _: stale)
     assert "solved again" in run("pick", "r", "--out", "plan.xlsx")[1]
     assert "solved again" in json.loads(run("pick", "r", "--json")[1])["notices"][0]
