@@ -53,6 +53,7 @@ def test_only_the_job_whose_delay_does_harm_is_named():
 
 def test_among_many_jobs_the_suspects_are_those_that_go_with_the_harm(monkeypatch):
     monkeypatch.setattr(stressing, "_MOST_SUSPECTS", 1)
+    monkeypatch.setattr(stressing, "_DRAWS_AT_ONCE", 5 * 199)  # the last batch says nothing alone
     slack = Job("slack", 30, start=0, spread=1, needs_team=False)  # later, but never in the way
     problem = replace(EDGE, jobs=(slack, *EDGE.jobs, Job("last", 1, team="B", start=900)))
     assert stress(problem, samples=200).jobs["job"].tolist() == ["long"]
