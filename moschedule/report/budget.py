@@ -11,7 +11,7 @@ import numpy as np
 from moschedule.decision import rules
 from moschedule.model.result import Result
 
-_MOST_CELLS = 1_000_000  # parts times intervals, of all plans: about 2 MB at worst
+_MOST_CELLS = 600_000  # parts times intervals, of all plans: about 2 MB where many jobs move
 _MOST_CELLS_A_PLAN = 100_000  # more make a click slow
 _FEWEST_PARTS = 8
 

@@ -9,7 +9,6 @@ from pathlib import Path
 
 from moschedule import __version__
 from moschedule.decision.choice import short_list
-from moschedule.files.runs import write_run
 from moschedule.model.explanation import notices, run_notices
 from moschedule.model.result import Result
 from moschedule.model.wording import counted, freeze_sentence, label, lower_label, meaning, shown
@@ -43,13 +42,6 @@ def report_html(result: Result, folder: str | os.PathLike[str] = "RUN") -> str:
         shown=partial(shown, problem),
         version=__version__,
     )
-
-
-def save(
-    result: Result, folder: str | os.PathLike[str], *, report: bool = True, force: bool = False
-) -> None:
-    """Write a run folder that `load` reads back. A finished run is replaced only with `force`."""
-    write_run(result, Path(folder), report_html(result, folder) if report else None, force)
 
 
 def as_argument(folder: Path) -> str:

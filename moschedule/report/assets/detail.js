@@ -53,7 +53,7 @@ function fillWords(panel) {
   fillWholePlan(panel);
 }
 
-/** Draws a figure again only if something that it depends on has changed. */
+/** Draws a figure again only if what it depends on has changed. For a new part all are, to keep one zoom. */
 function drawIfNew(plot, dependsOn, figure) {
   const key = JSON.stringify(dependsOn);
   if (plot.dataset.key === key) return undefined;
@@ -61,12 +61,12 @@ function drawIfNew(plot, dependsOn, figure) {
   return draw(plot, figure());
 }
 
-function drawGantt(panel, page, frame, view) {
+function drawGantt(panel, page, frame, { view, part }) {
   const range = (page.isExcerpt && rangeOfRows(page.rows)) || frame.range;
   const rows = page.rows.map(({ job, name }) => job?.index ?? name);
   fillSelectedJob(panel, view.job);
   const plot = $(".gantt", panel);
-  const scene = String([panel.plan.row, range, frame.width, frame.margin]);
+  const scene = String([panel.plan.row, part, range, frame.width, frame.margin]);
   const kept = plot.dataset.scene === scene ? plot.layout.xaxis.range : range; // selecting a job keeps the zoom
   plot.dataset.scene = scene;
   return drawIfNew(plot, [scene, rows, view.job], () => ganttFigure(panel.plan, page.rows, { ...frame, range: kept }, view.job));
@@ -83,7 +83,7 @@ function drawCharts(panels, frame, part) {
     const loadFrame = narrow ? { ...frame, margin: marginFor(data.parts.names, frame.width) } : frame;
     return [
       drawIfNew($(".demand", panel), [rows, part, frame], () => figures[index]),
-      drawIfNew($(".load", panel), [rows[index], loadFrame], () => loadFigure(panel.plan, loadFrame)),
+      drawIfNew($(".load", panel), [rows, part, loadFrame], () => loadFigure(panel.plan, loadFrame)),
     ];
   });
 }
@@ -103,7 +103,7 @@ async function fillPanels(panels, rows, { view, part }) {
   const frame = { width, margin: marginFor(rowNames, width), range: wholeRange(plans) };
   fillRowControls(pages[0], view);
   await Promise.all([
-    ...panels.map((panel, index) => drawGantt(panel, pages[index], frame, view)),
+    ...panels.map((panel, index) => drawGantt(panel, pages[index], frame, { view, part })),
     ...drawCharts(panels.filter((panel) => panel.plan.pieces), frame, part),
   ]);
 }

@@ -27,6 +27,7 @@ function frontFigure(state, allowed) {
   const plans = figure.data.find((trace) => trace.meta === "plans");
   if (plans && colour) {
     plans.marker.color = bright.map((row) => data.values[row][colour]);
+    plans.marker.showscale = new Set(plans.marker.color).size > 1;
     plans.marker.colorbar = data.objectives[colour].colourBar;
   }
   const marks = [["Selected", state.plan, "diamond-open"], ["Compared", state.compare, "square-open"]];

@@ -100,7 +100,7 @@ function ganttFigure(plan, rows, frame, selected) {
 
   const room = lettersIn(frame.margin - 10);
   const hasJobRows = rows.some((row) => row.job);
-  const pitch = hasJobRows ? 28 : Math.min(34, Math.max(470 / rows.length, 13));
+  const pitch = hasJobRows ? (rows.some((row) => lengthOf(row.name) > room) ? 33 : 28) : Math.min(34, Math.max(470 / rows.length, 13));
   const label = (name, y) => {
     const text = pitch >= 28 ? wrapped(name, room) : asLabel(shortened(name, room));
     return rows[y].heading ? `<b>${text}</b>` : text;

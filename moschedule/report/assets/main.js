@@ -172,5 +172,5 @@ unpackShared().then(() => {
   openFragment();
   addEventListener("hashchange", openFragment);
   addEventListener("resize", () => printing || redraw());
-  draw($("#convergence"), data.figures.convergence);
+  if ($("#convergence").offsetParent) draw($("#convergence"), data.figures.convergence);
 });

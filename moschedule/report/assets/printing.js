@@ -42,7 +42,7 @@ function printJobs(box, plan, jobs, frame) {
     const range = some === jobs ? frame.range : rangeOfRows(rows);
     const figure = ganttFigure(plan, rows, { ...frame, margin, range });
     const isWrapped = figure.layout.yaxis.ticktext.some((text) => text.includes("<br>"));
-    if (!isWrapped) figure.layout.height -= 11 * rows.length;
+    figure.layout.height -= (isWrapped ? 6 : 11) * rows.length; // paper needs no room for a finger
     if (first) printFigure(box, "", withoutLegend(figure));
     else printFigure(box, caption, figure, note);
   }
