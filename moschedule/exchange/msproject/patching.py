@@ -33,6 +33,7 @@ PercentComplete PercentWorkComplete Cost OvertimeCost OvertimeWork ActualStart A
 ActualDuration ActualCost ActualOvertimeCost ActualWork ActualOvertimeWork RegularWork
 RemainingDuration RemainingCost RemainingWork RemainingOvertimeCost RemainingOvertimeWork ACWP CV
 ConstraintType CalendarUID ConstraintDate""".split()  # noqa: SIM905
+_MANUAL_FIELDS = ("ManualStart", "ManualFinish", "ManualDuration")
 _TOKEN = re.compile(
     r"""<!--.*?-->|<!\[CDATA\[.*?]]>|<\?.*?\?>|<(/?)([^\s/>]+)(?:"[^"]*"|'[^']*'|[^>"'])*>""",
     re.DOTALL,
@@ -109,11 +110,10 @@ def _set(text: str, parent: _Span, name: str, value: str) -> Edit:
         if child.name == name:
             opening = text[child.begin : child.inside].removesuffix(">").removesuffix("/")
             return child.begin, child.end, f"{opening}>{value}</{child.tag}>"
-    earlier = _ORDER[: _ORDER.index(name)]
     # Some programs write the manual dates last of all, so those say nothing about the place.
-    anchors = (
-        one for one in parent.children if one.name in earlier and "Manual" not in one.name[:-1]
-    )
+    earlier = [one for one in _ORDER[: _ORDER.index(name)] if one not in _MANUAL_FIELDS]
+    earlier += ["ManualStart"] * (name == "ManualFinish")
+    anchors = (one for one in parent.children if one.name in earlier)
     anchor = max(anchors, key=lambda one: earlier.index(one.name))
     tag = anchor.tag.removesuffix(anchor.name) + name
     return anchor.end, anchor.end, f"{_indent(text, anchor)}<{tag}>{value}</{tag}>"

@@ -198,8 +198,8 @@ class _Reader:
             return [row.whole("level", 1, least=0) for row in rows]
         # A WBS code that rows share is P6's, and says where a task belongs, not what it holds.
         codes = [text_of(row, "outline") for row in rows]
-        if all(codes) and len(set(codes)) == len(codes):
-            return [sum(code[:at] in codes for at in _dots(code)) for code in codes]
+        if all(codes) and len(distinct := set(codes)) == len(codes):
+            return [sum(code[:at] in distinct for at in _dots(code)) for code in codes]
         names = [row.cells.get("name") for row in rows]
         indents = [len(name) - len(name.lstrip()) if isinstance(name, str) else 0 for name in names]
         if any(indent > 1 for indent in indents):
