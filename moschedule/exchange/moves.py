@@ -41,6 +41,9 @@ def moves_to(schedule: Schedule, days: Mapping[str, date]) -> list[Move]:
             times = after[task] if task.hours.between(times.start, after[task].start) else times
         elif task.hours.between(times.start, after[task].start):
             schedule.notes.append(task.note(Topic.DRIFTS, _drift(day, after[task])))
+        if task.milestone and not task.hours.shifts(day):
+            detail = f"{day} is a day off in its calendar, so it may show on the next working day"
+            schedule.notes.append(task.note(Topic.DRIFTS, detail))
         moves.append(Move(task, times, constraints))
     _note_late_followers(schedule, {move.task for move in moves})
     return moves

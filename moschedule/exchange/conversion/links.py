@@ -99,4 +99,7 @@ class _Lag:
         if mode.work:
             step = int(mode.end(mode.first_start(0, step)) if finish else mode.first_start(step))
         day = self._days.day(step, self._later.like_end(finish))
-        return relation.allows(relation.task.moment_on(day, finish))
+        moment = relation.task.moment_on(day, finish)
+        if relation.task.finish_milestone:  # past its closing time, P6 shows it on the next day
+            return moment >= relation.bound(relation.after.times)
+        return relation.allows(moment)
