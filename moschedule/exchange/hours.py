@@ -25,6 +25,8 @@ class Hours:
     name: str
     week: tuple[Shifts, ...]  # Monday first
     exceptions: Mapping[date, Shifts] = field(default_factory=dict)
+    # Thousands of tasks share a few hundred moments.
+    _counted: dict[datetime, int] = field(default_factory=dict, init=False, repr=False)
 
     def shifts(self, day: date) -> Shifts:
         return self.exceptions.get(day, self.week[day.weekday()])
@@ -47,10 +49,11 @@ class Hours:
 
     def before(self, moment: datetime) -> int:
         """The working minutes before a moment. Moments with no work between them are equal here."""
-        minute = moment.hour * 60 + moment.minute
-        shifts = self.shifts(moment.date())
-        today = sum(min(end, minute) - begin for begin, end in shifts if begin < minute)
-        return self._before_day(moment.toordinal()) + today
+        if moment not in self._counted:
+            minute, shifts = moment.hour * 60 + moment.minute, self.shifts(moment.date())
+            today = sum(min(end, minute) - begin for begin, end in shifts if begin < minute)
+            self._counted[moment] = self._before_day(moment.toordinal()) + today
+        return self._counted[moment]
 
     def between(self, first: datetime, last: datetime) -> int:
         return self.before(last) - self.before(first)

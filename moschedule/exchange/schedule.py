@@ -48,6 +48,9 @@ class Times:
     start: datetime
     finish: datetime
 
+    def __str__(self) -> str:
+        return " to ".join(one.isoformat(" ", "minutes") for one in (self.start, self.finish))
+
     def moment(self, finish: bool) -> datetime:
         return self.finish if finish else self.start
 

@@ -51,8 +51,14 @@ def jobs_of(schedule: Schedule, days: Days, placed: dict[Task, Placed]) -> dict[
     jobs = {}
     for task, at in placed.items():
         calendar = days.name_of(days.hours_of(task)) if at.mode.work else None
-        job = Job(task.name, at.mode.work, start=at.start, label=task.label or None)
-        job = replace(job, calendar=calendar, pinned=task.begun)
+        job = Job(
+            task.name,
+            at.mode.work,
+            start=at.start,
+            pinned=task.begun,
+            label=task.label or None,
+            calendar=calendar,
+        )
         if not task.begun:
             notes += _doubts(task)
             for constraint in (*task.constraints, *task.bounds):
@@ -70,11 +76,10 @@ def _doubts(task: Task) -> Iterator[Note]:
     hours, times = task.hours, task.times
     span = hours.between(times.start, times.finish)
     touched = hours.between(hours.opening(times.day(False)), hours.closing(times.day(True)))
-    dates = f"{times.start:%Y-%m-%d %H:%M} to {times.finish:%Y-%m-%d %H:%M}"
     if abs(span - task.minutes) >= hours.usual_day:
-        yield task.note(Topic.SPAN, f"{dates} is {span / 60:g} h, not {task.minutes / 60:g} h")
+        yield task.note(Topic.SPAN, f"{times} is {span / 60:g} h, not {task.minutes / 60:g} h")
     elif not task.milestone and touched > task.minutes:
-        yield task.note(Topic.PART_DAY, f"{task.minutes / 60:g} h, {dates}")
+        yield task.note(Topic.PART_DAY, f"{task.minutes / 60:g} h, {times}")
 
 
 def _constrained(
