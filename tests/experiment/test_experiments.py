@@ -143,6 +143,12 @@ def test_the_shipped_solve_configuration_is_overridden_by_flags(run, tmp_path):
     assert (settings["seconds"], settings["generations"]) == (None, 1)
 
 
+def test_the_format_2_sample_resumes_without_running(tmp_path):
+    shutil.copytree(DATA / "format-2", tmp_path, dirs_exist_ok=True)
+    done = run_experiment(tmp_path / "experiment.yaml", out=tmp_path / "experiment")
+    assert done.reused == len(done.runs) == 1
+
+
 def test_format_1_runs_are_reused_and_read_by_name(tmp_path):
     shutil.copytree(DATA / "format-1", tmp_path, dirs_exist_ok=True)
     config, out = tmp_path / "experiment.yaml", tmp_path / "experiment"

@@ -43,7 +43,7 @@ def longer_grid(tmp_path_factory):
     """A configuration, and the plans that it gives in one process."""
     folder = tmp_path_factory.mktemp("grid")
     (folder / "operators.py").write_text(OPERATORS)
-    config = configure(folder, seeds=8, generations=6, crossover="operators:seldom")
+    config = configure(folder, seeds=8, generations=6, moves=300, crossover="operators:seldom")
     run_experiment(config, out=folder / "out", workers=1)
     return config, fronts(folder / "out")
 

@@ -96,13 +96,19 @@ def test_the_strongest_proof_of_each_plan_is_kept(old, tmp_path):
     assert "solved again: its files were edited" in edited.warnings[0].message
 
 
-@pytest.mark.parametrize("number", [1])
+@pytest.mark.parametrize("number", [1, 2])
 def test_a_sample_run_opens_whole(number):
     folder = DATA / f"format-{number}" / "run"
     result = load(folder)
     assert result.front.to_numpy() == pytest.approx(pd.read_csv(folder / "front.csv").to_numpy())
     assert result.effort.history
     assert result.warnings == ()
+
+
+def test_the_format_2_sample_keeps_its_own_objective_and_proof():
+    result = load(DATA / "format-2" / "run")
+    assert result.front["latest_start"].tolist() == [plan.starts.max() for plan in result.plans]
+    assert [proof.plan for proof in result.proofs] == [1]
 
 
 def test_a_format_1_run_suggests_the_same_plan():

@@ -19,7 +19,6 @@ __all__ = [
     "ENTRIES",
     "add_proof",
     "check_run_folder",
-    "load",
     "numbered_folder",
     "read_run",
     "replace_run",
@@ -49,11 +48,6 @@ def run_files(result: Result, page: str | None = None) -> dict[str, bytes]:
         **({"report.html": page.encode(errors="replace")} if page else {}),
     }
     return files | {RECORD: record_bytes(result, files)}
-
-
-def load(folder: str | Path) -> Result:
-    """Read a run folder back."""
-    return read_run(Path(folder))
 
 
 def read_run(folder: Path) -> Result:
