@@ -15,9 +15,10 @@ def before_each_step(act):
     numbers = count()
 
     def watch(_frame, event, function):
-        if event == "c_call" and function.__name__ in _CHANGES:
-            if function.__module__ == "posix" or function.__qualname__.startswith("FileIO"):
-                act(next(numbers))
+        if event != "c_call" or function.__name__ not in _CHANGES:
+            return
+        if function.__module__ == "posix" or function.__qualname__.startswith("FileIO"):
+            act(next(numbers))
 
     sys.setprofile(watch)
     try:

@@ -8,7 +8,7 @@ import pytest
 from moschedule import Evaluation, Plan, Problem, evaluate, stress
 from moschedule.model.delays import SCENARIOS, Delays, outcomes, scenario_durations
 from moschedule.model.play_out import PlayOut
-from moschedule.model.records import Job, Leave, Link, TeamProfile
+from moschedule.model.records import BomRow, Job, Leave, Link, Part, TeamProfile
 from tests.model.sites import planned_sites, random_plan, random_site
 from tests.model.stepwise import Site, places_of
 
@@ -83,6 +83,22 @@ def test_milestones_and_jobs_that_ended_by_the_freeze_do_not_vary():
 def test_a_slow_team_is_slow_in_its_delays_too():
     jobs = Job("a", 4, team="A", start=0), Job("b", 1, team="A", start=8)
     assert starts(jobs, [5, 1], team_profiles=(TeamProfile("A", 0.5),)) == [0, 10]
+
+
+@pytest.mark.parametrize(("freeze", "shortage"), [(None, [10, 12]), (1, [0, 2])])
+def test_demand_adds_up_over_teams_and_frozen_jobs_answer_for_their_own(freeze, shortage):
+    problem = Problem(
+        teams=("A", "B"),
+        jobs=(Job("a", 1, team="A", start=0), Job("b", 2, team="B", start=1)),
+        leave=(Leave("B", 3, 4),),
+        parts=(Part("p", 10),),
+        bom=(BomRow("a", None, {"p": 40}), BomRow("b", None, {"p": 6})),
+        freeze=freeze,
+    )
+    # In the first sample `a` uses 20 a step, and `b` 2; in the second, 8 and 3.
+    [batch] = outcomes(PlayOut(Plan.baseline(problem)), np.array([[2.0, 3], [5, 2]]))
+    assert batch.shortage[0, :2, 0] == pytest.approx(shortage)
+    assert batch.shortage[1, :, 0] == pytest.approx([0, 1, 1, 0, 0])
 
 
 def test_the_fixed_sample_gives_each_job_every_band_in_its_own_order():
