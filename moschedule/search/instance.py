@@ -16,6 +16,7 @@ from moschedule.search.job_tables import job_tables, places_of, timelines_of, wo
 from moschedule.search.kernels import layout
 from moschedule.search.kernels.lanes import WIDTH
 from moschedule.search.kernels.layout import TERM_OF, Table, Work
+from moschedule.search.span_tables import span_tables
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,7 +67,7 @@ def instance_of(first_plan: Plan, freedom: Freedom, watched: Collection[str]) ->
     timeline, teams = timelines_of(problem)
     measure = problem.proximity if is_watched[layout.PROXIMITY] else "overload"
     stored = problem.inflow.is_stored and (measure == "overload" or shortage)
-    spans = _spans(problem)
+    spans = span_tables(problem)
     facts = {
         "jobs": len(problem.jobs),
         "teams": len(problem.teams),
@@ -82,17 +83,17 @@ def instance_of(first_plan: Plan, freedom: Freedom, watched: Collection[str]) ->
         "tracks_shortage": shortage,
         "stored": stored,
         "teams_differ": not problem.timing.teams_are_alike,
-        "even": not stored and _is_even(problem, spans),
+        "even": not stored and spans.even,
         "loose_links": _has_loose_links(problem, freedom),
         "empty": empty_below(problem),
     }
     shared = {
         "setup": np.array([tuple(facts[name] for name in layout.SETUP.names or ())], layout.SETUP),
-        **job_tables(problem, freedom, timeline, horizon, watched),
+        **job_tables(problem, freedom, timeline, horizon, watched, spans.by_job),
         "teams": teams,
         "worktimes": worktime_table(problem, horizon),
-        "spans": spans,
-        "amounts": _padded(problem.usage.amounts, 1),
+        "spans": spans.spans,
+        "amounts": _padded(spans.amounts, 1),
         "inflow": _padded(_inflow(first_plan, count), copies),
         "parts": _parts(problem, measure, copies),
         "delays": delays,
@@ -146,21 +147,6 @@ def _inflow(first_plan: Plan, count: int) -> Floats:
     table[:, layout.DELIVERED] = delivered
     table[:, layout.SUPPLY] = made + delivered + frozen_shortage_of(first_plan, count)
     return table.reshape(count * layout.INFLOW_ROWS, len(problem.parts))
-
-
-def _spans(problem: Problem) -> Table:
-    usage = problem.usage
-    spans = np.zeros(len(usage.job), layout.SPAN)
-    spans["row"], spans["moment"] = usage.row, np.where(usage.instant, usage.begin, -1)
-    spans["begin"], spans["end"] = usage.spans(problem.timing.usual_work)
-    spans["rate"] = 1 / (spans["end"] - spans["begin"])
-    return spans
-
-
-def _is_even(problem: Problem, spans: Table) -> bool:
-    usage = problem.usage
-    whole = (spans["begin"] == 0) & (spans["end"] == usage.usual_work) & ~usage.instant
-    return bool(whole.all() and (np.diff(usage.job) > 0).all())
 
 
 def _has_loose_links(problem: Problem, freedom: Freedom) -> bool:

@@ -1,6 +1,6 @@
 """The kernels' tables of jobs, links, teams and days off."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 
 import numpy as np
 
@@ -33,7 +33,12 @@ def worktime_table(problem: Problem, horizon: int) -> Table:
 
 
 def job_tables(
-    problem: Problem, freedom: Freedom, timeline: Ints, horizon: int, watched: Collection[str]
+    problem: Problem,
+    freedom: Freedom,
+    timeline: Ints,
+    horizon: int,
+    watched: Collection[str],
+    spans: Mapping[str, Ints],
 ) -> dict[str, Table]:
     columns, timing, count = problem.columns, problem.timing, len(problem.jobs)
     jobs = np.zeros(count, layout.JOB)
@@ -52,8 +57,8 @@ def job_tables(
     jobs["team_cost"], jobs["change_cost"] = columns.team_cost, columns.change_cost
     for name in ("shift_cost", "early_cost", "late_cost"):
         jobs[name] = getattr(columns, name) * problem.clock.step
-    span_edges = np.searchsorted(problem.usage.job, np.arange(count + 1))
-    jobs["spans"], jobs["spans_end"] = span_edges[:-1], span_edges[1:]
+    for name, column in spans.items():
+        jobs[name] = column
 
     choices = [
         allowed if own == NONE else (own,)

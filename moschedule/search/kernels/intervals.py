@@ -86,7 +86,8 @@ def close_intervals(work: Work, keep: bool) -> None:
                     lanes.store(
                         cells, row + STOCK, part, lanes.load(cells, row + TRIAL_STOCK, part)
                     )
-            lanes.store(cells, row + CHANGE, part, lanes.spread(0.0))
+            change = lanes.load(cells, row + CHANGE, part)  # or LLVM calls memset, which is slower
+            lanes.store(cells, row + CHANGE, part, lanes.minus(change, change))
         if keep:
             peak_touched |= interval.proximity >= term.value
             peak = max(peak, interval.trial_proximity)

@@ -61,11 +61,13 @@ JOB = _record(
     "agreed_start agreed_team due_from due_to "
     "before after links_end "  # cut `Work.links` into those to predecessors and to successors
     "choices choices_end "  # cut `Work.choices` into its allowed teams; none means any
-    "spans spans_end",
+    "spans spans_end edges edges_end "  # cut `Work.spans`
+    "short_shift",  # the longest for which its edges are quicker than its spans
     "duration shift_cost team_cost change_cost early_cost late_cost",  # costs are per step
 )
 LINK = _record("other from_end to_end lag worktime")  # as `TimedLink`, seen from one of its jobs
 # It uses `amounts[row] * rate` in each step. `moment` is where an instant falls, and else -1.
+# An edge is a span of no length, whose amounts are by how much the use per step falls there.
 SPAN = _record("row", "begin end rate moment")
 
 # A job's place, in a circular list per timeline. Timeline t begins at the sentinel `jobs + t`,

@@ -55,7 +55,8 @@ def add_usage(work: Work, cell: int, job: int, stay: Stay, sign: float, other_st
     """Adds what a job uses to one row of the cells, or takes it away; in each scenario its own.
 
     Where the job only shifts, `other_start` is its other start, and otherwise NONE. What it uses
-    alike from both is then left out, so a small shift touches only the edges of its stages.
+    alike from both is then left out, so a small shift touches only the edges of its stages. If it
+    is a short one, the two stages that meet at an edge are dealt with as one.
     """
     setup, spec, worktimes = work.setup[0], work.jobs[job], work.worktimes
     start, steps, worktime = stay
@@ -70,13 +71,19 @@ def add_usage(work: Work, cell: int, job: int, stay: Stay, sign: float, other_st
             work, work.interval_at[working_step(worktimes, worktime, offset + taken - 1)] + 1
         )
         shift = float(other - offset) if other_start != NONE and other + taken <= room else math.inf
-        for index in range(spec.spans, spec.spans_end):
+        first, last = spec.spans, spec.spans_end
+        by_edges = taken == spec.usual_work and abs(shift) <= spec.short_shift
+        if by_edges:  # all of the difference, on the call for the later start
+            first, last = spec.edges, spec.edges_end if shift < 0 else spec.edges
+        for index in range(first, last):
             span = work.spans[index]
             begin, end, rate = span.begin, span.end, span.rate
             if taken != spec.usual_work:
                 begin, end = _stretched(span, taken, spec.usual_work)
                 rate = 1 / (end - begin)
-            if shift > 0:
+            if by_edges:
+                begin += shift
+            elif shift > 0:
                 end = min(end, begin + shift)
             else:
                 begin = max(begin, end + shift)
