@@ -50,7 +50,9 @@ def solve(
     freeze: Freeze = None,
     from_run: Annotated[
         Path | None,
-        Option("--from", metavar="RUN", help="Carry on from this run's plans; it never ends worse."),
+        Option(
+            "--from", metavar="RUN", help="Carry on from this run's plans; it never ends worse."
+        ),
     ] = None,
     force: Force = False,
 ) -> None:
@@ -191,4 +193,9 @@ def _why_unbalanced(result: "Result") -> str:
     if result.scores[tolerance.objective].min() <= tolerance.bound + EPSILON:
         return ""
     unproven = f"No plan {balanced_words(problem)} was found, though one may exist"
-    return why_impossible(problem, balanced=True) or unproven
+    verdict = why_impossible(problem, balanced=True) or unproven
+    if problem.proximity != "overload" or "total_shortage" in result.objectives:
+        return verdict
+    # One interval that cannot be mended hides what could be gained in all the others.
+    others = ",".join(name.replace("proximity", "total_shortage") for name in result.objectives)
+    return f"{verdict}. To buy in as little as possible, solve with --objectives {others}"

@@ -65,11 +65,9 @@ def _holders(algorithm: Any, operator: str) -> list[Any]:
 
 def _is_stock(algorithm: Any, name: str) -> bool:
     """Whether the operator was left as pymoo has it, for real numbers."""
-    defaults = [
-        signature(kind.__init__).parameters[name].default
-        for kind in type(algorithm).__mro__
-        if name in signature(kind.__init__).parameters
-    ]
+    constructors = (vars(kind).get("__init__") for kind in type(algorithm).__mro__)
+    accepted = (signature(one).parameters for one in constructors if one)
+    defaults = [parameters[name].default for parameters in accepted if name in parameters]
     # An algorithm that was copied or pickled has its defaults by value alone.
     return all(
         type(operator := getattr(holder, name)) in (NoRepair, DefaultDuplicateElimination)

@@ -16,7 +16,6 @@ from moschedule.model.arrays import Floats
 from moschedule.model.problem import Problem
 from moschedule.search.settings import Settings
 
-
 USUAL_CHILDREN = 16  # in a generation. Effort counts these, as algorithms differ in their number.
 _GAIN = 0.005  # a smaller share of a cost or a finish would not change a planner's mind
 _PATIENCE = 3  # times the effort up to the last gain, in which a longer anneal has had its turn
@@ -77,11 +76,14 @@ class Budget:
         self.generations += 1
         children = children or USUAL_CHILDREN  # a search that has run out of them must end too
         self._children += children
-        self._pace, self._spent = children / max(self.share_spent - self._spent, 1e-9), self.share_spent
+        self._pace, self._spent = (
+            children / max(self.share_spent - self._spent, 1e-9),
+            self.share_spent,
+        )
         if standing.additions > self._standing.additions:
             self._last_addition = self._children
         before, now = self._standing.short_list, standing.short_list
-        if len(before) != len(now) or (now < before - _GAIN * np.abs(before)).any():
+        if len(before) != len(now) or (now < before * (1 - _GAIN * np.sign(before))).any():
             self._last_gain, before = self._children, now
         self._standing = Standing(standing.additions, before)
         if self.generations == self._generations:

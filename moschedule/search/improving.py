@@ -28,12 +28,12 @@ class Prices(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Task:
-    """What to do to one plan: pack it, or anneal it."""
+    """What to do to one plan: pack it or anneal it, in one stage or several."""
 
     row: int  # of the child that it serves
     genome: Ints
     aim: Aim
-    method: Cooling | Packing
+    stages: tuple[Cooling | Packing, ...]
     prices: Prices | None = None
     held: Bools | None = None  # jobs that stay where the genome has them
 
@@ -75,7 +75,7 @@ def carry_out(
         task.aim.impose(work, problem.units)
         problem.loaded(work, task.genome)
         free = work if task.held is None else _holding(work, task.held, task.genome)
-        found, prices = _search(free, task, known, problem.columns)
+        found, prices = _search(problem, free, task, known)
         met = [(problem.scored(work, plan), plan) for plan in (problem.placed(work), *found)]
         return Outcome(task.row, *met[0], prices), met
 
@@ -105,19 +105,28 @@ def _holding(work: Work, held: Bools, genome: Ints) -> Work:
     return narrower
 
 
-def _search(work: Work, task: Task, known: Floats, columns: Ints) -> tuple[list[Table], Prices | None]:
-    work.tally["priced"], prices = 0, work.cells[PRICE::CELL_ROWS]
-    if isinstance(task.method, Packing):
-        pack(work, task.method)
-        return [], None
-    if task.method.repricing:
+def _search(
+    problem: SchedulingProblem, work: Work, task: Task, known: Floats
+) -> tuple[list[Table], Prices | None]:
+    """Leaves its plan in `work`, and returns the others that it found."""
+    first, prices = task.stages[0], work.cells[PRICE::CELL_ROWS]
+    priced = isinstance(first, Cooling) and first.repricing > 0
+    work.tally["priced"] = 0
+    if priced:
         given = task.prices or Prices(np.ones_like(prices[:1]), task.aim.prices)
         prices[: len(given.cells)], work.terms["price"] = given
         work.tally["priced"] = len(given.cells)
-    finds = room_for_finds(known, columns, len(work.jobs))
-    score(work)
-    anneal(work, finds, task.method)
+    finds = room_for_finds(known, problem.columns, len(work.jobs))
+    if isinstance(first, Cooling):
+        score(work)
+    for number, stage in enumerate(task.stages):
+        if isinstance(stage, Cooling):
+            anneal(work, finds, stage)
+        else:
+            pack(
+                problem.loaded(work, problem.genome_of(problem.placed(work))) if number else work,
+                stage,
+            )
     found = [plan.copy() for plan in finds.plans[: finds.counts[1]]]
     reached = max(work.tally["filled"][0], work.tally["priced"][0])
-    learnt = Prices(prices[:reached].copy(), work.terms["price"].copy())
-    return found, learnt if task.method.repricing else None
+    return found, Prices(prices[:reached].copy(), work.terms["price"].copy()) if priced else None

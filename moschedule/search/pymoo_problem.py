@@ -46,6 +46,14 @@ class Attempt(NamedTuple):
     placed: Table
 
 
+class Verdict(NamedTuple):
+    """By plan."""
+
+    values: Floats  # of the objectives
+    excess: Floats  # over each constraint
+    miss: Floats  # the sum of those that are broken, a subclass's too
+
+
 class SchedulingProblem(PymooProblem):
     """The pymoo problem. For n jobs a genome is 3n integers, in three blocks:
 
@@ -187,16 +195,17 @@ class SchedulingProblem(PymooProblem):
         results = self.threads.map(task, genomes, len(genomes), quick=True)
         return np.array([terms for terms, _ in results]), [placed for _, placed in results]
 
-    def record(self, terms: Floats, plans: list[Table]) -> tuple[Floats, Floats]:
-        """Offers plans to the archive. Returns their objectives and constraints."""
+    def record(self, terms: Floats, plans: list[Table]) -> Verdict:
+        """Offers plans to the archive."""
         values, excess = self._judged(terms, plans)
+        miss = np.maximum(excess, 0).sum(axis=1)
         if plans and not self._vetting:
-            miss = np.maximum(excess, 0).sum(axis=1) + self._missed_in_subclass(plans)
+            miss += self._missed_in_subclass(plans)
             valid = np.flatnonzero(miss == 0)
             self.archive.add(values[valid], terms[valid], [plans[row] for row in valid])
             if self.nearest is None or miss.min() < self.nearest.miss:
                 self.nearest = Attempt(miss.min(), terms[miss.argmin()], plans[miss.argmin()])
-        return values, excess
+        return Verdict(values, excess, miss)
 
     @property
     def constraint_names(self) -> list[str]:
@@ -264,7 +273,7 @@ class SchedulingProblem(PymooProblem):
         return np.maximum(np.column_stack([below, np.abs(equal) - slack]), 0).sum(axis=1)
 
     def _evaluate(self, x: Any, out: dict[str, Any], *_: Any, **__: Any) -> None:
-        out["F"], out["G"] = self.record(*self.survey(self.checked(x)))
+        out["F"], out["G"], _miss = self.record(*self.survey(self.checked(x)))
         if not self.has_constraints():
             miss = np.maximum(out["G"], 0).sum(axis=1, keepdims=True)
             out["F"] = out["F"] + _PENALTY * miss * [self._unit(name) for name in self.names]

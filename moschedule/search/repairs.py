@@ -14,9 +14,11 @@ from moschedule.search.improving import Task, improve
 from moschedule.search.kernels.layout import COST, LATE, MAKESPAN, OVERLOAD, PROXIMITY, TERMS
 from moschedule.search.pymoo_problem import NO_CAP, SchedulingProblem
 from moschedule.search.variation import FOUNDER
+from moschedule.search.walking import walk
 
 # Shares of the children
-_FROM_ARCHIVE = 0.6
+_FROM_ARCHIVE = 0.6  # which holds many more good plans than a population can
+_WALKING = 0.5  # where there are functions of the user's
 _PACKED = 0.9  # where packing applies at all
 
 
@@ -60,13 +62,17 @@ class BalanceRepair(_SeededRepair):
         if not problem.instance.setup["tracks_parts"]:
             return genomes
         if "campaign" not in problem.memory:
-            problem.memory["campaign"] = Campaign(problem, self.moves or effort.usual_moves(problem))
+            problem.memory["campaign"] = Campaign(
+                problem, self.moves or effort.usual_moves(problem)
+            )
         best = problem.memory["campaign"].advance(len(genomes), rng)[: (len(genomes) + 3) // 4]
         if best and not _packable(problem):
             genomes[: len(best)] = best
         return improve(problem, genomes, self._tasks(problem, genomes, rng), rng)
 
-    def _tasks(self, problem: SchedulingProblem, genomes: Ints, rng: np.random.Generator) -> list[Task]:
+    def _tasks(
+        self, problem: SchedulingProblem, genomes: Ints, rng: np.random.Generator
+    ) -> list[Task]:
         tasks, goals = [], np.zeros(TERMS)
         goals[problem.columns] = IS_SUM[problem.columns]
         for row, terms in enumerate(problem.survey(genomes)[0]):
@@ -75,9 +81,11 @@ class BalanceRepair(_SeededRepair):
                 caps[PROXIMITY] = max(problem.problem.tolerance, proximity * rng.uniform(-0.2, 1))
             aim = aim_at(problem, caps, goals)
             if _packable(problem):
-                tasks.append(Task(row, genomes[row], aim, effort.shortening(1, 1)))
+                tasks.append(Task(row, genomes[row], aim, (effort.shortening(1),)))
             elif proximity > problem.limits[PROXIMITY]:
-                tasks.append(Task(row, genomes[row], aim, effort.descent(len(problem.problem.jobs))))
+                tasks.append(
+                    Task(row, genomes[row], aim, (effort.descent(len(problem.problem.jobs)),))
+                )
         return tasks
 
 
@@ -93,6 +101,19 @@ class LocalSearch(_SeededRepair):
         self.moves = moves
 
     def _repair(self, problem: SchedulingProblem, genomes: Ints, rng: np.random.Generator) -> Ints:
+        if problem.judge.own or problem.constraint_names:
+            # With no objective of ours the kernels have nothing to go by.
+            guided = len(problem.judge.own) < len(problem.names)
+            walks = rng.random(len(genomes)) < (_WALKING if guided else 1)
+            if walks.any():
+                steps = effort.walking_steps(self.moves or effort.usual_moves(problem))
+                genomes[walks] = walk(problem, genomes[walks], steps, rng)
+            if not walks.all():
+                genomes[~walks] = self._anneal(problem, genomes[~walks], rng)
+            return genomes
+        return self._anneal(problem, genomes, rng)
+
+    def _anneal(self, problem: SchedulingProblem, genomes: Ints, rng: np.random.Generator) -> Ints:
         children = problem.survey(genomes)[0]
         chart = Chart(problem, children, rng)
         tasks = (
@@ -110,7 +131,7 @@ class LocalSearch(_SeededRepair):
         terms: Floats,
         rng: np.random.Generator,
     ) -> Task:
-        archive, jobs = problem.archive, len(problem.problem.jobs)
+        archive = problem.archive
         packing = _packable(problem) and rng.random() < _PACKED
         # Packing lives on a varied population, which copies of the one best plan would swamp.
         from_archive = len(archive) > packing and rng.random() < _FROM_ARCHIVE
@@ -119,10 +140,10 @@ class LocalSearch(_SeededRepair):
             genome, terms = problem.genome_of(archive.plans[start]), np.zeros(TERMS)
             terms[problem.columns] = chart.points[start]
         if packing and aim.weights[MAKESPAN]:
-            return Task(row, genome, aim, effort.shortening(jobs, self.moves))
+            return Task(row, genome, aim, (effort.shortening(self.moves),))
         whole = terms[PROXIMITY] > aim.caps[PROXIMITY] or terms[LATE] > 0
         moves = self.moves or effort.usual_moves(problem)
-        return Task(row, genome, aim, effort.annealing(problem.first_plan, moves, whole, rng))
+        return Task(row, genome, aim, (effort.annealing(problem.first_plan, moves, whole, rng),))
 
 
 class UndoRepair(_SeededRepair):
@@ -130,12 +151,16 @@ class UndoRepair(_SeededRepair):
 
     def _repair(self, problem: SchedulingProblem, genomes: Ints, rng: np.random.Generator) -> Ints:
         watched = problem.instance.terms["watched"] > 0
-        if not watched[COST]:
+        # It cannot tell what a change buys in the user's own functions.
+        if not watched[COST] or problem.judge.own or problem.constraint_names:
             return genomes
         goals, sweeps = np.eye(TERMS)[COST], effort.undoing(len(problem.problem.jobs))
         tasks = [
             Task(
-                row, genomes[row], aim_at(problem, np.where(watched, terms, NO_CAP), goals), sweeps
+                row,
+                genomes[row],
+                aim_at(problem, np.where(watched, terms, NO_CAP), goals),
+                (sweeps,),
             )
             for row, terms in enumerate(problem.survey(genomes)[0])
         ]

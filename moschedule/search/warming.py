@@ -23,7 +23,7 @@ def warm_up(announce: Callable[[], None] = lambda: None) -> None:
     toy = SchedulingProblem(Problem(teams=("1",), jobs=(Job("1", 1),)), workers=1)
     genome, aim = toy.encode(toy.first_plan), aim_at(toy, np.zeros(TERMS), np.zeros(TERMS))
     methods: tuple[Packing, Cooling] = Packing(1, True), Cooling(1, 1, 1, 1.0, 1.0, 1.0, 1.0, 1.0)
-    tasks = [Task(0, genome, aim, method) for method in methods]
+    tasks = [Task(0, genome, aim, (method,)) for method in methods]
     with event.install_listener("numba:compile", _FirstCompile(announce)):
         improve(toy, np.array([genome]), tasks, np.random.default_rng(0))
 

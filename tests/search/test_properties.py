@@ -69,7 +69,9 @@ def test_decoded_plans_keep_the_rules_score_alike_and_survive_encoding(seed):
 def test_scoring_by_moves_agrees_with_the_plain_evaluator(seed):
     search, rng = search_for(seed, objectives=OBJECTIVES), np.random.default_rng(seed)
     work = search.loaded(search.instance.new_work(), random_genome(search, rng))
-    aim_at(search, np.array([30, 0.2, 9, 9, 2, 1, 9, 9, 0.0]), np.eye(TERMS)[2]).impose(work)
+    aim_at(search, np.array([30, 0.2, 9, 9, 2, 1, 9, 9, 0.0]), np.eye(TERMS)[2]).impose(
+        work, search.units
+    )
     finds = room_for_finds(np.empty((0, len(OBJECTIVES))), search.columns, len(work.jobs))
     score(work)
     anneal(work, finds, Cooling(3, 700, 5, 5.0, 0.5, 0.1, 1.0, 10.0))

@@ -19,7 +19,7 @@ from moschedule.search.kernels.layout import (
 )
 from moschedule.search.pymoo_problem import NO_CAP, SchedulingProblem
 
-_TOLL = 0.15  # more than a child's, as a chain must clear every last crumb
+_TOLL = 0.6  # more than a child's, as a chain must clear every last crumb
 _ROUNDING = 1e-7  # of a sum that is kept up move by move
 
 
@@ -30,11 +30,15 @@ class Edge:
         self._term, self._tolerance, self._bound = TERM_OF[name], bound, bound
         if self._term == SHORTAGE and not bound:  # the same plans, with a price for each cell
             self._term = PROXIMITY
-        self.goals = np.isin(np.arange(TERMS), np.intersect1d(problem.columns, (COST, WINDOWS, MISSED)))
-        self.on_time = problem.landmarks.baseline.get("makespan", NO_CAP) / problem.to_user[MAKESPAN]
+        self.goals = np.isin(
+            np.arange(TERMS), np.intersect1d(problem.columns, (COST, WINDOWS, MISSED))
+        )
+        self.on_time = (
+            problem.landmarks.baseline.get("makespan", NO_CAP) / problem.to_user[MAKESPAN]
+        )
 
     def settle_for_the_best(self) -> None:
-        """Where no plan is within the tolerance, the best balanced ones are what a planner takes."""
+        """Where no plan is within the tolerance, a planner takes the best balanced ones."""
         least = self._problem.archive.terms[:, self._term].min(initial=NO_CAP)
         self._bound = max(least, self._tolerance) if least < NO_CAP else self._tolerance
 
@@ -43,9 +47,12 @@ class Edge:
 
         After settling for less, a `leniency` below 1 asks for more again, and at 0 the tolerance.
         """
-        caps, concession = np.full(TERMS, NO_CAP), max(leniency, 0) * (self._bound - self._tolerance)
+        caps, concession = (
+            np.full(TERMS, NO_CAP),
+            max(leniency, 0) * (self._bound - self._tolerance),
+        )
         caps[MAKESPAN], caps[self._term] = finish + _ROUNDING, self._tolerance + concession
-        return replace(aim_at(self._problem, caps, self.goals * 1.0), toll=_TOLL)
+        return replace(aim_at(self._problem, caps, self.goals.astype(np.float64)), toll=_TOLL)
 
     def energy(self, terms: Floats, finish: float = NO_CAP) -> Floats:
         """The goal, for each row of `terms`; infinite unless it is balanced and ends by then."""
@@ -68,7 +75,9 @@ class Edge:
     def unit(self, terms: Floats, placed: Table) -> float:
         """The energy of a changed job in this plan, and at least half that of an ordinary move."""
         plan = self._problem.plan_of(placed)
-        changed = plan.moved * self.goals[COST] | plan.misses_window * self.goals[[WINDOWS, MISSED]].any()
+        changed = (
+            plan.moved * self.goals[COST] | plan.misses_window * self.goals[[WINDOWS, MISSED]].any()
+        )
         return max(float(terms @ (self.goals / self._problem.units)) / max(changed.sum(), 1), 0.5)
 
     def unit_by(self, finish: float = NO_CAP) -> float | None:

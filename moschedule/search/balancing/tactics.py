@@ -1,0 +1,165 @@
+"""What each lane tries next: which balanced plan, by which method, from where and for how long."""
+
+import math
+
+import numpy as np
+
+from moschedule.model.arrays import EPSILON, Bools
+from moschedule.search.balancing.chains import Chain, Method
+from moschedule.search.balancing.edge import Edge
+from moschedule.search.effort import at_once
+from moschedule.search.improving import Outcome, Prices
+from moschedule.search.kernels.layout import MAKESPAN, OVERLOAD, Table
+from moschedule.search.pymoo_problem import NO_CAP, SchedulingProblem
+
+# The first lanes seek the smallest fix and the suggested plan. The last one seeks the shortest
+# balanced plan, and fills the edge in between.
+LANES = 4
+_CHEAPEST, _ON_TIME, _EITHER, _EDGE = range(LANES)
+
+# A fresh chain starts from the baseline. The first is short, as it only sets the scale of the heat.
+_FIRST_MOVES, _FRESH_MOVES = 3_000, 30_000  # per job
+_GROWTH = 1.3  # from one fresh chain to the next, so that a long search is not just many short ones
+_PACKING_MOVES = 3  # times as many, as each change of order places half of the jobs anew
+_FRESH_SHARE = 0.65  # of what is left, so that there is time to refine its plan
+_BEHIND = 1.1  # a method whose best plan costs so much more than the other's is dropped
+_ATTEMPTS = 2  # fresh chains in a lane that end unbalanced, before the best balance so far will do
+
+# Between fresh chains, others anneal one stretch of the best plan while the rest is held.
+_STRETCH = 2.5, 5.5  # its length, in jobs' durations
+_STRETCH_MOVES = 10_000  # per job in a stretch of middling length; this is one slice
+_REFINING = 0.6  # moves on stretches, for each one in fresh chains
+_STRETCH_HEAT = 1.2  # the held jobs around it keep it from melting
+_KEPT_PRICES = 0.7  # an exponent: they tell where it is tight, but were learnt for another plan
+_EDGE_SLICES = 2  # for a chain towards an earlier finish, which starts from the nearest plan
+
+
+class Tactics:
+    def __init__(self, problem: SchedulingProblem, edge: Edge, most_slice: int) -> None:
+        self._problem, self._edge = problem, edge
+        self._jobs = max(int((~problem.freedom.fixed).sum()), 1)
+        self._at_once = max(at_once(problem.first_plan), 2.0)
+        stretch = min(np.mean(_STRETCH) * self._at_once, self._jobs)
+        self.slice = max(int(min(_STRETCH_MOVES * stretch, most_slice)), 1)
+        self._stretch_slices = math.ceil(min(_STRETCH_MOVES * stretch / self.slice, 4) - 0.01)
+        self._can_pack = bool(problem.instance.setup["measure"] == OVERLOAD)
+        self._fresh = [0] * LANES  # chains begun, by lane
+        self._refining = [0.0] * LANES  # moves due to stretches
+        self._reached: dict[Method, float] = {"shifting": math.inf, "packing": math.inf}
+        self._ended = 0  # fresh chains
+        self._unit = 1.0  # from the last chain, for as long as no balanced plan is known
+        self._prices: tuple[float, Prices | None] = (
+            math.inf,
+            None,
+        )  # of the best plan, and its energy
+
+    def next_chain(self, lane: int, left: float, rng: np.random.Generator) -> Chain | None:
+        if self._ended >= _ATTEMPTS * _EDGE:
+            self._edge.settle_for_the_best()
+        has_finish = MAKESPAN in self._problem.columns
+        if not self._edge.goals.any():  # all that counts is the finish
+            return self._shortening(lane, left) if self._can_pack and has_finish else None
+        finishes, method = self._edge.finishes(), self._method(lane)
+        if lane == _EDGE and has_finish and len(finishes) and self._ended:
+            return self._along_the_edge(method, rng)
+        on_time = has_finish and len(finishes) and finishes[0] <= self._edge.on_time + EPSILON
+        if lane == _ON_TIME and has_finish and self._fresh[lane] == 1:
+            on_time = True  # it is worth one try, though no such plan is known
+        capped = on_time and (lane == _ON_TIME or (lane == _EITHER and rng.random() < 0.5))
+        finish = self._edge.on_time if capped and self._fresh[lane] else NO_CAP
+        best, length = self._edge.best(finish)[1], self._fresh_length(lane, method)
+        too_late = self._fresh[lane] > 1 and left * _FRESH_SHARE < length / 2
+        if best is not None and method == "shifting" and (self._refining[lane] > 0 or too_late):
+            self._refining[lane] -= self._stretch_slices * self.slice
+            return self._stretch(best, finish, rng)
+        share = _FRESH_SHARE if method == "shifting" else 1
+        length = self._in_slices(
+            left if share == 1 and left < 2 * length else min(length, left * share)
+        )
+        self._refining[lane] = _REFINING * length * bool(self._fresh[lane])
+        self._fresh[lane] += 1
+        unit = self._edge.unit_by(finish) or self._unit
+        if not self._ended and method == "shifting":
+            unit = math.sqrt(unit)  # list scheduling moves jobs much further than they need go
+        aim = self._edge.aim(finish, 1 if lane == _CHEAPEST else rng.uniform(-1, 1))
+        first = self._problem.encode(self._problem.first_plan)
+        return Chain(method, aim, finish, first, length, unit, is_fresh=True)
+
+    def learn(self, chain: Chain, outcome: Outcome) -> None:
+        energy = float(self._edge.energy(outcome.terms))
+        if outcome.prices and energy <= self._prices[0]:
+            self._prices = energy, outcome.prices
+        if chain.is_fresh:
+            self._ended += 1
+            self._reached[chain.method] = min(self._reached[chain.method], energy)
+            self._unit = 2 * self._edge.unit(outcome.terms, outcome.placed)
+
+    def _method(self, lane: int) -> Method:
+        """Shifting and packing race, until one is clearly behind."""
+        shifting, packing = self._reached["shifting"], self._reached["packing"]
+        if not self._can_pack or (self._ended >= LANES and _BEHIND * shifting <= packing):
+            return "shifting"
+        # Shifting needs longer to show its worth, so one lane gives it a second chance.
+        if shifting > _BEHIND * packing and (lane != _EITHER or self._fresh[lane] > 1):
+            return "packing"
+        if not self._ended:
+            return "packing" if lane == _EDGE else "shifting"
+        return "packing" if lane == _CHEAPEST and packing < _BEHIND * shifting else "shifting"
+
+    def _fresh_length(self, lane: int, method: Method) -> float:
+        if not (count := self._fresh[lane]):
+            return _FIRST_MOVES * self._jobs
+        moves = _FRESH_MOVES * self._jobs * _GROWTH ** min(count - 1, 20)
+        return moves * (_PACKING_MOVES if method == "packing" else 1)
+
+    def _in_slices(self, moves: float) -> int:
+        return self.slice * max(round(moves / self.slice), 1)
+
+    def _stretch(self, best: Table, finish: float, rng: np.random.Generator) -> Chain:
+        aim, prices = self._edge.aim(finish), self._prices[1]
+        return Chain(
+            "shifting",
+            aim,
+            finish,
+            self._problem.genome_of(best),
+            self._stretch_slices * self.slice,
+            _STRETCH_HEAT * (self._edge.unit_by(finish) or self._unit),
+            prices=prices and Prices(prices.cells**_KEPT_PRICES, aim.prices),
+            held=self._outside_a_stretch(best, rng),
+        )
+
+    def _outside_a_stretch(self, placed: Table, rng: np.random.Generator) -> Bools:
+        """Jobs that have been moved out of it belong to it too, so that they can come back."""
+        jobs = self._problem.instance.jobs
+        now, agreed = (start + jobs["usual_work"] / 2 for start in (placed[0], jobs["origin"]))
+        times = np.sort(now[jobs["fixed"] == 0] if not jobs["fixed"].all() else now)
+        size = min(round(rng.uniform(*_STRETCH) * self._at_once), len(times))
+        first = np.clip(rng.integers(len(times)) - size // 2, 0, len(times) - size)
+        begin, end = times[first], times[first + size - 1]
+        return ((now < begin) | (now > end)) & ((agreed < begin) | (agreed > end))
+
+    def _along_the_edge(self, method: Method, rng: np.random.Generator) -> Chain:
+        """By turns: ahead of the shortest balanced plan, into a gap, or at one that is there."""
+        edge, finishes = self._edge, self._edge.finishes()
+        kind, finish = rng.integers(3), int(rng.integers(finishes[0], finishes[-1] + 1))
+        if kind == 0 or len(finishes) == 1:
+            finish = finishes[0] - 1 - int(self._problem.units[MAKESPAN] * rng.exponential())
+            method = "shortening" if method == "packing" else method
+        elif kind == 1 and method == "shifting":
+            finish = finishes[0] if rng.random() < 0.5 else finish
+            return self._stretch(edge.best(finish)[1], finish, rng)
+        near = edge.best(finishes[finishes >= finish][0])[1]
+        genome, length = (
+            self._problem.genome_of(near),
+            _EDGE_SLICES * self._stretch_slices * self.slice,
+        )
+        unit, prices = edge.unit_by(finish) or self._unit, self._prices[1]
+        aim = edge.aim(finish)
+        kept = prices and Prices(prices.cells**_KEPT_PRICES, aim.prices)
+        return Chain(method, aim, finish, genome, length, unit, rng.random(), kept)
+
+    def _shortening(self, lane: int, left: float) -> Chain:
+        length = self._in_slices(min(self._fresh_length(lane, "packing"), left))
+        self._fresh[lane] += 1
+        first = self._problem.encode(self._problem.first_plan)
+        return Chain("shortening", self._edge.aim(), NO_CAP, first, length, 1.0)
