@@ -1,5 +1,7 @@
 """MPXJ, a Java library: an independent reader of schedules, and a stand-in for Project and P6."""
 
+import re
+import tempfile
 from datetime import date, datetime, timedelta
 from functools import cache
 from pathlib import Path
@@ -41,7 +43,11 @@ def _is_xer(path: Path) -> bool:
 
 
 def _read(path: Path, project: str) -> Any:
-    schedules = list(_java("reader.UniversalProjectReader")().readAll(str(path)))
+    with tempfile.TemporaryDirectory() as folder:
+        # MPXJ drops working times written as 08:00:00.000, and then schedules with no hours at all.
+        copy = Path(folder) / path.name
+        copy.write_bytes(re.sub(rb"\.0+(?=</(From|To)Time>)", b"", path.read_bytes()))
+        schedules = list(_java("reader.UniversalProjectReader")().readAll(str(copy)))
     if len(schedules) == 1:
         return schedules[0]
     return next(one for one in schedules if one.getProjectProperties().getProjectID() == project)
