@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from graphlib import CycleError, TopologicalSorter
 
-from moschedule.exchange.notes import Topic
+from moschedule.exchange.notes import Note, Topic
 from moschedule.exchange.schedule import Constraint, Relation, Rule, Schedule, Task
 from moschedule.files.bounds import within_bound
 from moschedule.model.errors import InputError, listed
@@ -51,6 +51,28 @@ def dissolve_summaries(schedule: Schedule) -> None:
     schedule.relations = relations
 
 
+def bridges(
+    relations: Sequence[Relation], left_out: Mapping[Task, Topic], notes: list[Note]
+) -> list[Relation]:
+    """Since 2013, Project makes a task follow the predecessors of an inactive one before it."""
+    incoming, found = relations_to([one for one in relations if one.type == "FS"]), []
+    for task in [task for task in incoming if task not in left_out]:
+        waiting, seen = list(incoming[task]), {one.after for one in incoming[task]}
+        while waiting:
+            inactive = waiting.pop().after
+            for one in incoming[inactive] if left_out.get(inactive) is Topic.INACTIVE else ():
+                if one.after in seen:
+                    continue
+                seen.add(one.after)
+                bridge = replace(one, task=task, lag=0)
+                if one.after in left_out:
+                    waiting.append(one)
+                elif task.dated and one.after.dated and bridge.allows(task.times.start):
+                    found.append(bridge)
+                    notes.append(task.note(Topic.IMPLIED, f"{bridge}, by way of {inactive.name}"))
+    return found
+
+
 def relations_to(relations: Sequence[Relation]) -> dict[Task, list[Relation]]:
     by_task = defaultdict(list)
     for relation in relations:
@@ -76,6 +98,10 @@ def _above(task: Task) -> Iterator[Task]:
 
 
 def _hand_down_constraints(summary: Task, tasks: list[Task]) -> None:
+    if summary.manual and summary.dated:  # Project starts no task before it, but for manual ones
+        for task in tasks:
+            if not task.manual and task.times.start >= summary.times.start:
+                task.bounds.append(Constraint(Rule.START_FROM, summary.times.start))
     for constraint in (*summary.constraints, *summary.bounds):
         rule = _HANDED_DOWN.get(constraint.rule, constraint.rule)
         one_will_do = rule in (Rule.START_BY, Rule.FINISH_FROM)

@@ -29,7 +29,7 @@ class Topic(Enum):
     MISSED = "eased: deadline that the dates miss, now a due date"
     PART_DAY = "rounded: part-day task, which takes the days that it touches"
     ROUNDED = "rounded: lag, up to the whole days that keep it in hours"
-    IMPLIED = "added: link that the file implies, to make up for one that is eased"
+    IMPLIED = "added: link that the file implies, to make up for one that is eased or left out"
     SPAN = "kept: dates that disagree with the duration"
     DAY_OFF = "kept: start or finish on a day off"
     BROKEN = "kept: link or constraint that the file's own dates break"

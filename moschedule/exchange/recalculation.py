@@ -15,8 +15,7 @@ class Recalculation:
         self.order = in_order(schedule)
         self.incoming = relations_to(schedule.relations)
         starts = (task.times.start for task in schedule.tasks if task.dated)
-        start = schedule.start or min(starts, default=_ANY_MONDAY)
-        self.start = max(start, schedule.status or start)
+        self.start = schedule.start or min(starts, default=_ANY_MONDAY)
 
     def earliest(
         self, task: Task, placed: Mapping[Task, Times], constraints: Iterable[Constraint]

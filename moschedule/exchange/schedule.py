@@ -182,7 +182,7 @@ class Schedule:
     tasks: list[Task] = field(default_factory=list)
     relations: list[Relation] = field(default_factory=list)
     uses: list[Use] = field(default_factory=list)
-    start: datetime | None = None
+    start: datetime | None = None  # the program schedules nothing earlier; P6 not before `status`
     status: datetime | None = None
     notes: list[Note] = field(default_factory=list)
     warnings: list[Finding] = field(default_factory=list)

@@ -14,6 +14,7 @@ Edit = tuple[int, int, str]  # from, to, and the text that goes there
 
 _LONGEST_NAME = 250  # leaves room for a suffix, within what a problem's names may have
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]+")
+_LONE_DIGIT = re.compile(r"(?<=[- T])\d(?=[-: T]|$)")  # as in 2027-1-4 8:00
 CLOCK = re.compile(r"(\d\d?):(\d\d)(?::\d\d(?:\.\d+)?)?(?:\s*([AP])\.?M\.?)?", re.I | re.ASCII)
 
 
@@ -47,7 +48,7 @@ def clean(text: str) -> str:
 def iso_moment(text: str) -> datetime:
     """To the minute. A time zone is dropped, as both programs mean the site's own clock."""
     try:
-        moment = datetime.fromisoformat(text)
+        moment = datetime.fromisoformat(_LONE_DIGIT.sub(r"0\g<0>", text))
     except ValueError:
         raise ValueError(f"'{text[:40]}' is not a date") from None
     if moment.year not in YEARS:

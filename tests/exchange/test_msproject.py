@@ -196,3 +196,27 @@ def test_entities_are_never_read(from_xml, tmp_path):
 def test_a_damaged_file_is_refused_with_the_place(from_xml, data, message):
     with pytest.raises(moschedule.InputError, match=message):
         from_xml(data)
+
+
+def test_projects_status_date_holds_no_task_so_a_constraint_must(from_xml):
+    site = from_xml(xml(task(1, 4, 5, 16), StatusDate=iso(11)))
+    assert b"<ConstraintDate>2027-01-11T08:00:00<" in site.export(_1=11)
+
+
+def test_a_manual_summary_holds_back_its_tasks(from_xml):
+    site = from_xml(
+        xml(task(1, 4, 4, 8), task(2, 11, 12, 16, Manual=1), task(3, 11, 12, 16, level=2))
+    )
+    assert site.shown("3", "release") == 11
+
+
+@pytest.mark.parametrize(("start", "links"), [(6, {("4", "1"): ("FS", 0)}), (4, {})])
+def test_links_pass_through_inactive_tasks_if_the_dates_agree(from_xml, start, links):
+    idle = (task(uid, 6, 6, 8, link(uid - 1), Active=0) for uid in (2, 3))
+    site = from_xml(xml(task(1, 4, 5, 16), *idle, task(4, start, start, 8, link(3))))
+    assert site.links == links and len(site.noted(Topic.IMPLIED)) == len(links)
+
+
+def test_control_characters_in_a_note_are_passed_over_and_kept(from_xml):
+    site = from_xml(xml(task(1, 4, 5, 16, Notes="a\x0bb&#x1F;&#11;")))
+    assert b"<Notes>a\x0bb&#x1F;&#11;</Notes>" in site.export(_1=11)

@@ -274,3 +274,10 @@ def test_materials_alone_go_by_the_month_in_a_long_schedule(from_xer, finish, in
         )
     )
     assert site.problem.clock.interval == interval and not site.baseline.unbalanced.size
+
+
+def test_other_programs_may_write_short_dates_and_unfilled_fields(from_xer):
+    data = xer([activity("A", 4, 5, 16), activity("B", 6, 6, 8)])
+    data = data.replace(b"-01-0", b"-1-").replace(b" 08:", b" 8:")
+    site = from_xer(data.replace(b"cstr_date2", b"cstr_date2\tlocation_id"))
+    assert site.days == {"A": (4, 5), "B": (6, 6)}

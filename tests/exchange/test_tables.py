@@ -100,6 +100,7 @@ def test_p6s_workbook_has_sheets_for_links_and_resources(tmp_path):
             ["pred_task_id", "task_id", "pred_type", "lag_hr_cnt"],
             ["Predecessor", "Successor", "Relationship Type", "Lag(h)"],
             ["A-1", "A-2", "FS", 8],
+            ["Elsewhere", "A-1", "FS", 0],
         ],
         USERDATA=[["user_data"]],
     )
@@ -109,6 +110,7 @@ def test_p6s_workbook_has_sheets_for_links_and_resources(tmp_path):
     }
     assert site.problem.bom[0].quantities == {"Crew": 80}
     assert site.noted(Topic.COLUMN) == ["Float", "sheet USERDATA"]
+    assert site.noted(Topic.EXTERNAL_LINK) == ["A-1"]
 
 
 def test_export_rewrites_only_the_dates_of_a_csv_file(from_csv):
@@ -164,11 +166,79 @@ def test_a_new_date_is_written_like_the_old(like, order, expected):
         (TABLE.replace("4 hrs", "4 ages"), "row 5, column Duration: '4 ages' is not a length"),
         (HEADER + "1,a,1 day,3/4/27,3/4/27,,\n", "row 2, column Start: '3/4/27' is ambiguous"),
         (TABLE.replace("7,Fence", "6,Fence"), "each task needs an ID of its own"),
+        (TABLE.replace("4,2SS+1 wk", "4,..."), "row 6, column Predecessors: Project has cut"),
         ("a,b\n1,2\n", "holds no task table"),
     ],
-    ids=range(5),
+    ids=range(6),
 )
 def test_a_faulty_table_is_refused_with_the_place(from_csv, text, message):
     with pytest.raises(moschedule.InputError) as refusal:
         from_csv(text)
     assert message in str(refusal.value)
+
+
+@pytest.mark.parametrize("first", [0, 1])
+def test_rows_with_no_id_are_numbered_as_their_links_need(from_csv, first):
+    a, b, c = (str(first + offset) for offset in (1, 2, 3))
+    site = from_csv(
+        "Task Name,Duration,Start,Finish,Predecessors,Notes\n"
+        'Site,5 days,Mon 1/4/27,Fri 1/8/27,,"two\nlines"\n'
+        "   a,3 days,Mon 1/4/27,Wed 1/6/27,,\n"
+        f"   b,1 day,Thu 1/7/27,Thu 1/7/27,{a},\n"
+        f"   c,1 day,Fri 1/8/27,Fri 1/8/27,{b},\n"
+    )
+    assert {name: job.label for name, job in site.jobs.items()} == {a: "a", b: "b", c: "c"}
+    assert set(site.links) == {(b, a), (c, b)}
+
+
+@pytest.mark.parametrize(("header", "summaries"), [("Name", ["1"]), ("  Name", [])])
+def test_indents_make_an_outline_unless_the_header_has_one_too(from_csv, header, summaries):
+    site = from_csv(f"ID,{header},Duration\n1,a,3 days\n2,   b,3 days\n")
+    assert site.noted(Topic.SUMMARY) == summaries
+
+
+@pytest.mark.parametrize(
+    ("header", "after", "link"),
+    [("Predecessors", 1, ("2", "1")), ("Unique ID Predecessors", 2, ("1", "2"))],
+)
+def test_tasks_go_by_the_numbering_that_their_links_use(from_csv, header, after, link):
+    site = from_csv(f"Unique ID,Name,Duration,{header}\n2,a,1 day,\n1,b,1 day,{after}\n")
+    assert list(site.links) == [link] and site.jobs[link[0]].label == "b"
+
+
+def test_a_cost_is_no_part(from_csv):
+    site = from_csv(HEADER + '1,a,1 day,2027-01-04,,,"Travel[$5.00],Fee[5,00 €],Tax[CHF 5],Crew"\n')
+    assert site.problem.bom[0].quantities == {"Crew": 8}
+    assert site.noted(Topic.LOST_USE) == ["1"] * 3
+
+
+def test_words_for_a_manual_tasks_dates_count_as_blank_and_export_fills_them_in(from_csv):
+    text = (
+        "ID,Name,Task Mode,Duration,Start,Finish\n"
+        "1,a,Auto Scheduled,1 day,Mon 1/4/27,Mon 1/4/27\n"
+        "2,b,Manually Scheduled,2 days,TBD,\n3,c,Manually Scheduled,ask Bob,,\n"
+    )
+    site = from_csv(text)
+    assert site.days == {"1": (4, 4), "2": (4, 5)} and site.noted(Topic.EMPTY) == ["3"]
+    assert site.export(_2=8) == text.replace("TBD,", "2027-01-08,2027-01-11").encode()
+
+
+@pytest.mark.parametrize(("header", "lag"), [("Predecessors", -3), ("Predecessor Details", 0)])
+def test_p6s_plain_list_of_predecessors_allows_the_overlaps_that_it_shows(from_csv, header, lag):
+    site = from_csv(
+        f"Activity ID,Activity Name,Original Duration,Start,Finish,{header}\n"
+        "A1,a,4d 8h,04-Jan-27,08-Jan-27,\nA2,b,5,06-Jan-27,12-Jan-27,A1\n"
+    )
+    assert site.links == {("A2", "A1"): ("FS", lag)} and not site.noted(Topic.SPAN)
+
+
+def test_a_milestone_needs_no_duration(from_csv):
+    site = from_csv(
+        "ID,Milestone,Start,Finish\n1,Yes,2027-01-04,2027-01-04\n2,No,2027-01-04,2027-01-04"
+    )
+    assert [job.duration for job in site.problem.jobs] == [0, 1]
+
+
+def test_a_start_constraint_has_the_start_where_the_table_shows_only_finishes(from_csv):
+    site = from_csv("ID,Duration,Finish,Constraint Type,Constraint Date\n1,3 days,2027-01-06,,\n")
+    assert site.export(_1=11).endswith(b"2027-01-13,Start No Earlier Than,2027-01-11\n")

@@ -8,7 +8,7 @@ from typing import Any, NoReturn, TypeVar
 
 from lxml import etree
 
-from moschedule.exchange.texts import clean, iso_moment, plain_number
+from moschedule.exchange.texts import Verbatim, clean, iso_moment, plain_number
 from moschedule.files.tables.rows import parse_flag
 from moschedule.model.errors import Finding, InputError
 
@@ -16,6 +16,10 @@ T = TypeVar("T")
 
 _DURATION = re.compile(
     r"-?P(?:0+Y)?(?:0+M)?(?:([\d.]+)D)?(?:T(?:-?([\d.]+)H)?(?:-?([\d.]+)M)?(?:-?([\d.]+)S)?)?"
+)
+# XML allows no control characters, but notes that were pasted into a task bring them along.
+_CONTROL = re.compile(
+    r"[\x01-\x08\x0b\x0c\x0e-\x1f]|&#(?:x0*(?:[1-8BCEF]|1[\dA-F])|[1-8]|1[124-9]|2\d|3[01]);", re.I
 )
 
 
@@ -80,8 +84,10 @@ def open_document(data: bytes, file: str) -> Node:
         remove_pis=True,
         remove_blank_text=True,
     )
+    source = Verbatim(data)
+    blanks = ((*match.span(), " ") for match in _CONTROL.finditer(source.text))
     try:
-        root = etree.fromstring(data, parser)
+        root = etree.fromstring(source.edited(blanks), parser)
     except etree.XMLSyntaxError as error:
         message = f"the file is cut off or damaged ({error.msg[:200]}). Save it from Project again"
         raise InputError(Finding(message, file, line=error.lineno)) from None

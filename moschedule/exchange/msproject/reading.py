@@ -9,7 +9,7 @@ from moschedule.exchange.hours import ONE_DAY, ROUND_THE_CLOCK, Hours, when_any,
 from moschedule.exchange.msproject.calendars import Calendars
 from moschedule.exchange.msproject.document import Node, open_document
 from moschedule.exchange.msproject.patching import RULES, patched
-from moschedule.exchange.network import nest
+from moschedule.exchange.network import bridges, nest
 from moschedule.exchange.notes import Note, Topic
 from moschedule.exchange.schedule import (
     Constraint,
@@ -42,6 +42,7 @@ class _Reader:
         self._nodes: dict[Task, Node] = {}
         self._by_uid: dict[str, Task] = {}
         self._left_out: dict[Task, Topic] = {}
+        self._relations: list[Relation] = []  # also those of tasks that are left out
         self._schedule = Schedule(
             name,
             Finding("", root.file),
@@ -73,6 +74,7 @@ class _Reader:
         for task, node in self._nodes.items():
             for link in node.all("PredecessorLink"):
                 self._read_link(task, link)
+        self._schedule.relations += bridges(self._relations, self._left_out, self._notes)
         return self._schedule
 
     def _task(self, node: Node, resources: list[Resource]) -> Task:
@@ -147,6 +149,7 @@ class _Reader:
         own = self._calendars.get(self._nodes[task]["CalendarUID"])
         hours = ROUND_THE_CLOCK if unit in _ELAPSED else own or self._calendars.default
         relation = Relation(task, after, kind, round(minutes), hours)
+        self._relations.append(relation)
         causes = self._left_out.get(task), self._left_out.get(after)
         if causes == (None, None):
             self._schedule.relations.append(relation)

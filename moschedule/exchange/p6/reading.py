@@ -61,13 +61,14 @@ class _Reader:
         self._rows = {record["task_id"]: record for record in xer.tables["TASK"]}
         self._tasks: dict[str, Task] = {}
         self._records: dict[Task, Record] = {}
+        start, status = project.moment("plan_start_date"), project.moment("last_recalc_date")
         self._schedule = Schedule(
             name,
             Finding("", xer.file),
             partial(patched, xer, self._records),
             constraint_slots=len(CONSTRAINT_FIELDS),
-            start=project.moment("plan_start_date"),
-            status=project.moment("last_recalc_date"),
+            start=max(filter(None, (start, status)), default=None),
+            status=status,
             warnings=list(xer.warnings),
         )
         self._notes = self._schedule.notes

@@ -112,14 +112,18 @@ class Xer:
         raise InputError(replace(place, message=message, line=len(lines) - (not lines[-1])))
 
     def _check_rows(self) -> None:
-        records = [record for table in self.tables.values() for record in table]
         # An editor that trims the ends of lines takes the blank cells off every row.
-        trimmed = all(record.cells[-1] for record in records)
-        for record in records:
-            cells, width = record.cells, max(record.fields.values()) + 1
-            if any(cells[width:]) or (len(cells) < width and not trimmed):
-                message = f"the row has {len(cells) - 1} cells, but the table {width - 1} fields"
-                record.refuse(None, f"damaged: {message}")
+        trimmed = all(record.cells[-1] for table in self.tables.values() for record in table)
+        for records in self.tables.values():
+            # Other programs than P6 may name more fields than they ever fill.
+            alike = len(records) > 1 and len({len(record.cells) for record in records}) == 1
+            for record in records:
+                cells, width = record.cells, max(record.fields.values()) + 1
+                if any(cells[width:]) or (len(cells) < width and not (trimmed or alike)):
+                    message = (
+                        f"the row has {len(cells) - 1} cells, but the table {width - 1} fields"
+                    )
+                    record.refuse(None, f"damaged: {message}")
 
     def _decode_names(self) -> None:
         """The file does not say its code page, and only names matter, so they alone decide."""
@@ -134,12 +138,16 @@ class Xer:
         text = "\n".join(cells[index] for cells, index in spots).replace("\0", "")
         if self.source.codec == "latin-1" and not text.isascii():
             data = b"names\n" + text.encode("latin-1")  # so that no name is taken for a file's mark
+            guesses: list[Finding] = []
             try:
-                text = decode(data, self.file, self.warnings, _WINDOWS_PAGES)
+                text = decode(data, self.file, guesses, _WINDOWS_PAGES)
             except InputError:
                 text = data.decode(errors="replace")
                 message = "the names mix encodings, so some of their letters are lost"
                 self.warnings.append(Finding(message, self.file))
+            # P6 could not read the file back if it were saved in another encoding.
+            advice = "save the file as UTF-8", "correct the names in the problem"
+            self.warnings += [replace(one, message=one.message.replace(*advice)) for one in guesses]
             text = text.partition("\n")[2]
         for (cells, index), name in zip(spots, text.split("\n"), strict=False):
             cells[index] = clean(name.replace('""', '"'))

@@ -21,6 +21,8 @@ _TYPES = {
 }
 _FOREIGN_TYPE = re.compile(rf"((?:^|[,;] *)\d+)({'|'.join(_TYPES)})\b")
 _WITH_UNITS = re.compile(r"(.+?) *\[ *([\d.,]*\d(?: \d{3})*) *(.*?) *(?:/ *(\w+))?]")
+_MONEY = re.compile(r"(.+?) *\[(?:[^]]*[$¢-¥₠-₿][^]]*|[A-Z]{3} ?\d[^]]*)]")
+_TWO_UNITS = re.compile(r"(\d+ ?[a-z]+) (\d+ ?[a-z]+)")  # P6's "5d 4h"
 _LONGEST_ENTRY = 300
 
 
@@ -28,13 +30,15 @@ class Span(NamedTuple):
     amount: float
     unit: str  # as in a Length, or "%"
     elapsed: bool = False
+    rest: "Span | None" = None  # in a smaller unit
 
     def minutes(self, hours: Hours) -> int:
         day, week, month = hours.usual_day, len(hours.workdays), _DAYS_IN_A_MONTH
         if self.elapsed:
             day, week, month = DAY, 7, _DAYS_IN_AN_ELAPSED_MONTH
         sizes = {"minute": 1, "hour": 60, "day": day, "week": week * day, "month": month * day}
-        return round(self.amount * sizes[self.unit])
+        rest = self.rest.minutes(hours) if self.rest else 0
+        return round(self.amount * sizes[self.unit]) + rest
 
 
 class LinkEntry(NamedTuple):
@@ -49,6 +53,7 @@ class ResourceEntry(NamedTuple):
     material: bool = False
     unit: str = "hours"
     per: Span | None = None  # for a material that is used at a rate
+    cost: bool = False
 
 
 def parse_span(cell: Cell, mark: str, unit: str = "d") -> Span:
@@ -57,6 +62,8 @@ def parse_span(cell: Cell, mark: str, unit: str = "d") -> Span:
         cell = as_text(cell).replace("–", "-").rstrip("?* ")
         if match := re.fullmatch(r"(.*\d) ?(e?)%", cell):
             return Span(parse_number(match[1], mark), "%", bool(match[2]))
+        if match := _TWO_UNITS.fullmatch(cell):
+            return parse_span(match[1], mark)._replace(rest=parse_span(match[2], mark))
     length = split_length(cell)
     if length.unit is None and isinstance(cell, str) and not readings(cell):
         raise ValueError(f"'{cell[:60]}' is not a length of time, such as 5 days or 4 hrs")
@@ -71,7 +78,12 @@ def parse_links(cell: Cell, ids: Collection[str], mark: str) -> list[LinkEntry]:
     elsewhere = [LinkEntry(item.strip()) for item in items if "\\" in item]
     text = ";".join(item for item in items if "\\" not in item)
     text = _FOREIGN_TYPE.sub(lambda match: match[1] + _TYPES[match[2]], text)
-    entries = parse_after(text, ids) if text.strip() else []
+    try:
+        entries = parse_after(text, ids) if text.strip() else []
+    except ValueError as error:
+        if text.endswith(("...", "…")):
+            raise ValueError("Project has cut this list short; save the schedule as XML") from None
+        raise ValueError(f"{error}. Save the table with no row filtered or collapsed") from None
     return [
         LinkEntry(one.job, one.type, parse_span(one.lag or 0, mark)) for one in entries
     ] + elsewhere
@@ -81,7 +93,9 @@ def parse_resources(cell: Cell, mark: str) -> list[ResourceEntry]:
     """Such as "Crane[50%], Concrete[20 m3], Diesel[5 l/day]"."""
     entries = []
     for item in re.findall(r"(?:\[[^\][]*]|[^,;\n])+", as_text(cell)):
-        if match := _WITH_UNITS.fullmatch(item.strip()[:_LONGEST_ENTRY]):
+        if match := _MONEY.fullmatch(item.strip()[:_LONGEST_ENTRY]):
+            entries.append(ResourceEntry(match[1], cost=True))
+        elif match := _WITH_UNITS.fullmatch(item.strip()[:_LONGEST_ENTRY]):
             name, number, unit, per = match.groups()
             amount = parse_number(number, mark)
             if unit == "%":

@@ -22,7 +22,7 @@ class Kind:
 
 TASKS = Kind(
     {
-        "id": "activity id, task code, id, task id, nr, no, #, ид, unique id",
+        "id": "activity id, task code, id, task id, nr, no, n°, #, ид, unique id",
         "name": "task name, activity name, name, task, activity, vorgangsname, nom de la tâche, "
         "nom, nombre de tarea, nombre, название задачи, название",
         "duration": "duration, original duration, planned duration, target drtn hr cnt, scheduled "
@@ -32,7 +32,7 @@ TASKS = Kind(
         "finish": "finish, finish date, end date, end, scheduled finish, early finish, early end "
         "date, planned finish, target end date, ende, fertig stellen, fin, окончание",
         "after": "predecessor details, pred details, predecessors, pred list, predecessor, "
-        "vorgänger, prédécesseurs, predecesoras, предшественники",
+        "vorgänger, prédécesseurs, predecesoras, предшественники, unique id predecessors",
         "before": "successor details, succ details, successors, succ list",
         "resources": "resource names, resources, resource list, resource name, ressourcennamen, "
         "noms ressources, nombres de los recursos, названия ресурсов",
@@ -40,6 +40,7 @@ TASKS = Kind(
         "уровень структуры",
         "outline": "outline number, wbs",
         "summary": "summary",
+        "milestone": "milestone",
         "type": "activity type, task type",
         "active": "active",
         "mode": "task mode",
@@ -49,7 +50,8 @@ TASKS = Kind(
         "deadline": "deadline",
         "actual_start": "actual start, act start date",
         "actual_finish": "actual finish, act end date",
-        "complete": "% complete, percent complete, activity % complete, complete pct",
+        "complete": "% complete, percent complete, activity % complete, complete pct, "
+        "% abgeschlossen, % achevé, % completado, % завершения",
         "status": "activity status, status code",
     },
     (("id", "name"), ("duration", "finish")),
@@ -88,6 +90,11 @@ class Table:
     rows: Mapping[int, Row]  # by number
     unread: list[Note]
 
+    def header(self, column: str) -> str:
+        """In the form in which a Kind lists it."""
+        titles = self.grid.rows[self.top][1]
+        return _key(titles[self.columns[column]]) if column in self.columns else ""
+
 
 def header_keys() -> set[str]:
     """As `read_csv` wants them, to tell the separator by."""
@@ -113,7 +120,17 @@ def _columns(header: Cell, kind: Kind) -> dict[str, int]:
         name: [positions[key] for key in keys.split(", ") if key in positions]
         for name, keys in kind.headers.items()
     }
-    return {name: indices[0] for name, indices in found.items() if indices}
+    columns = {name: indices[0] for name, indices in found.items() if indices}
+    # Project has two numberings, and the tasks must go by the one that the links use.
+    unique, unique_links = positions.get("unique id"), positions.get("unique id predecessors")
+    if unique is not None and kind is TASKS and "after" in columns:
+        if columns["after"] == unique_links:
+            columns["id"] = unique
+        elif columns["id"] == unique:
+            del columns["id"]
+    elif unique_links is not None and columns.get("after") == unique_links:
+        del columns["after"]
+    return columns
 
 
 def _table(grid: Grid, top: int, columns: dict[str, int], kind: Kind, findings: Findings) -> Table:

@@ -1,6 +1,6 @@
-"""What a task table shows without stating it: its working week, its date order, its summaries."""
+"""What a task table shows without stating it: its working week, date order, IDs and summaries."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from statistics import mode
 from typing import NamedTuple
@@ -15,6 +15,7 @@ from moschedule.files.tables.grid import Cell
 # The most common first, which settles ties.
 _WEEKS = ((0, 1, 2, 3, 4), (0, 1, 2, 3, 4, 5), tuple(range(7)), (6, 0, 1, 2, 3), (5, 6, 0, 1, 2, 3))
 _SHORTEST_DAY = 7 * 60  # times that span less say more about the tasks than about the calendar
+_LONGEST_PAUSE = 3  # days from a finish to the start that follows at once, over a weekend
 
 
 class Dated(NamedTuple):
@@ -46,6 +47,28 @@ def likely_order(
         hours = likely_hours("", dated)
         agreeing[order] = 2 * sum(_agrees(hours, row) for row in dated) > len(dated)
     return max(ORDERS, key=agreeing.__getitem__) if sum(agreeing.values()) == 1 else None
+
+
+def likely_first_id(rows: Mapping[int, Dated], links: Sequence[tuple[int, int]]) -> int:
+    """0 if the first row is the project's own summary, which Project may show, and otherwise 1.
+
+    `rows` go by their position from 0. A link is a row's position, and the ID that it follows.
+    """
+    top = rows.get(0)
+    if not top or any(
+        row.start.day < top.start.day or row.finish.day > top.finish.day for row in rows.values()
+    ):
+        return 1
+
+    def close_links(first: int) -> int:
+        pairs = ((rows.get(at), rows.get(after - first)) for at, after in links)
+        return sum(
+            0 <= (later.start.day - earlier.finish.day).days <= _LONGEST_PAUSE
+            for later, earlier in pairs
+            if later and earlier and earlier is not later and earlier is not top
+        )
+
+    return max((1, 0), key=close_links)
 
 
 def likely_levels(

@@ -11,6 +11,7 @@ from xml.sax.saxutils import escape
 from moschedule.exchange.schedule import Move, Rule, Times
 from moschedule.exchange.tables.columns import Table
 from moschedule.exchange.tables.dates import written_like
+from moschedule.exchange.tables.places import CsvPlaces
 from moschedule.exchange.texts import Edit, Verbatim
 from moschedule.files.tables.grid import Cell, as_text
 from moschedule.model.errors import InputError
@@ -18,6 +19,7 @@ from moschedule.model.errors import InputError
 Changes = Mapping[int, Mapping[int, Cell]]  # by row number and column index
 
 _P6_WORDS = {Rule.START_FROM: "Start On or After", Rule.FINISH_FROM: "Finish On or After"}
+_PLAIN_DATE = "2001-01-31"  # the form for a row that has no dates yet
 _ROW = re.compile(r'<((?:\w+:)?)row\b[^>]*?\br="(\d+)"[^>]*(?<!/)>(.*?)</\1row>', re.DOTALL)
 _CELL = re.compile(r'<((?:\w+:)?)c\b([^>]*?\br="([A-Z]+)\d+"[^>]*?)(?:/>|>(.*?)</\1c>)', re.DOTALL)
 
@@ -30,23 +32,19 @@ def patched(data: bytes, table: Table, order: str | None, moves: Sequence[Move])
 
 
 def _new_cells(table: Table, order: str | None, move: Move) -> dict[int, Cell]:
-    cells, times = table.rows[move.task.line].cells, move.times
-    values = {
-        edge: _date(cells[edge], order, times, finish=edge == "finish")
-        for edge in ("start", "finish")
-        if edge in cells
-    }
-    if not values:
+    row, times = table.rows[move.task.line], move.times
+    columns = [edge for edge in ("start", "finish") if edge in table.columns]
+    if not columns:
         message = f"task {move.task.name} moves, but has no start or finish to write that into"
         raise InputError(replace(table.grid.place, message=message, row=move.task.line))
+    likes = {edge: row.cells[edge] for edge in columns if edge in row.cells}
+    likes = likes or dict.fromkeys(columns, _PLAIN_DATE)
+    values = {edge: _date(like, order, times, edge == "finish") for edge, like in likes.items()}
     if move.constraints:
-        rule, title = (
-            move.constraints[0].rule,
-            table.rows[move.task.line].place("constraint").column,
-        )
-        from_project = "type" in str(title).casefold() and "cstr" not in str(title)
+        rule, title = move.constraints[0].rule, str(row.place("constraint").column).casefold()
+        from_project = "type" in title and "cstr" not in title
         values["constraint"] = rule.value.title() if from_project else _P6_WORDS[rule]
-        values["constraint_date"] = next(iter(values.values()))
+        values["constraint_date"] = _date(next(iter(likes.values())), order, times, rule.on_finish)
     return {table.columns[name]: value for name, value in values.items()}
 
 
@@ -55,23 +53,14 @@ def _date(like: Cell, order: str | None, times: Times, finish: bool) -> Cell:
 
 
 def _csv(data: bytes, table: Table, changes: Changes) -> bytes:
-    source = Verbatim(data)
-    starts = [0, *(match.end() for match in re.finditer(r"\r\n|\r|\n", source.text))]
-    line, header = table.grid.rows[table.top]
-    separator = next(
-        (
-            one
-            for one in ",;\t|"
-            if len(_cell_spans(source.text, starts[line - 1], one)) == len(header)
-        ),
-        None,
-    )
+    places = CsvPlaces(data, table)
+    source, separator = places.source, places.separator
     if separator is None:
         message = "to be written into, a table needs commas, semicolons or tabs between its cells"
         raise InputError(replace(table.grid.place, message=message))
     edits: list[Edit] = []
     for number, values in changes.items():
-        spans = _cell_spans(source.text, starts[number - 1], separator)
+        spans = places.spans(number)
         filled = len(spans)
         for index, value in sorted(values.items()):
             begin, end = spans[index] if index < len(spans) else (spans[-1][1],) * 2
@@ -79,17 +68,6 @@ def _csv(data: bytes, table: Table, changes: Changes) -> bytes:
             gap, filled = separator * (index + 1 - filled), max(filled, index + 1)
             edits.append((begin, end, gap + (f'"{value}"' if quoted else value)))
     return source.edited(edits)
-
-
-def _cell_spans(text: str, position: int, separator: str) -> list[tuple[int, int]]:
-    cell = re.compile(rf'(?:\ufeff|\xef\xbb\xbf)? *"(?:[^"]|"")*" *|[^{separator}\r\n]*')
-    spans = []
-    while match := cell.match(text, position):
-        spans.append(match.span())
-        if text[match.end() : match.end() + 1] != separator:
-            break
-        position = match.end() + 1
-    return spans
 
 
 def _workbook(data: bytes, table: Table, changes: Changes) -> bytes:
@@ -118,14 +96,10 @@ def _sheet(source: Verbatim, table: Table, changes: Changes, epoch: datetime) ->
         found = _CELL.finditer(source.text, *row.span(3)) if row else ()
         cells = {column_index_from_string(cell[3]) - 1: cell for cell in found}
         dates = [cells.get(table.columns.get(edge, -1)) for edge in ("start", "finish")]
-        if (
-            not row
-            or not any(dates)
-            or any(re.search(r"<(\w+:)?f\b", cells[at][0]) for at in values if at in cells)
-        ):
+        if not row or any(re.search(r"<(\w+:)?f\b", cells[at][0]) for at in values if at in cells):
             message = "this row's dates are formulas, or cannot be found; save them as plain values"
             raise InputError(replace(table.grid.place, message=message, row=number))
-        date_cell, p = next(filter(None, dates)), row[1]
+        date_cell, p = next(filter(None, dates), None), row[1]
         for index, value in sorted(values.items()):
             is_date = isinstance(value, datetime)
             styled = (

@@ -7,7 +7,7 @@ from functools import partial
 from pathlib import Path
 
 from moschedule.exchange.hours import ROUND_THE_CLOCK
-from moschedule.exchange.network import nest
+from moschedule.exchange.network import bridges, nest
 from moschedule.exchange.notes import Note, Topic
 from moschedule.exchange.schedule import Project, Relation, Resource, Schedule, Task, Use
 from moschedule.exchange.tables import columns
@@ -22,7 +22,8 @@ from moschedule.exchange.tables.cells import (
 from moschedule.exchange.tables.columns import Table, table_in
 from moschedule.exchange.tables.guesses import likely_levels
 from moschedule.exchange.tables.patching import patched
-from moschedule.exchange.tables.tasks import TaskRows, text_of
+from moschedule.exchange.tables.places import CsvPlaces
+from moschedule.exchange.tables.tasks import TaskRows, text_of, without_placeholders
 from moschedule.exchange.texts import clean
 from moschedule.files.tables.delimited import read_csv
 from moschedule.files.tables.findings import Findings
@@ -38,6 +39,7 @@ _KINDS = {
     "assignments": columns.ASSIGNMENTS,
     "resources": columns.RESOURCES,
 }
+_P6_IDS = ("activity id", "task code")
 
 
 def table_projects(data: bytes, file: str) -> list[Project]:
@@ -75,7 +77,8 @@ class _Reader:
         findings: Findings,
     ) -> None:
         self._tables, self._findings, self._notes = tables, findings, notes
-        self._table = table = tables["tasks"]
+        self._data = data
+        self._table = table = without_placeholders(tables["tasks"], notes)
         self._rows = rows = TaskRows(table, notes)
         self._left_out = {task: topic for task in rows.tasks if (topic := rows.left_out(task))}
         self._by_id = {task.name: task for task in (*self._left_out, *rows.tasks) if task.name}
@@ -109,21 +112,14 @@ class _Reader:
         self._notes += [
             one.task.note(Topic.LOST_LINK, str(one)) for one in schedule.relations if one in lost
         ]
-        schedule.relations = [relation for relation in schedule.relations if relation not in lost]
+        added = bridges(schedule.relations, self._left_out, self._notes)
+        schedule.relations = [one for one in schedule.relations if one not in lost] + added
         return schedule
 
     def _read_links(self) -> None:
         if table := self._tables.get("links"):
-            for row in table.rows.values():
-                task, after = (self._task(row, column) for column in ("id", "after"))
-                kind = text_of(row, "type").removeprefix("PR_").upper()
-                kind = "".join(word[0] for word in kind.split(" TO ")) if " TO " in kind else kind
-                unit = table.units.get("lag", "d")
-                lag = row.parsed("lag", partial(parse_span, mark=row.style.decimal_mark, unit=unit))
-                if kind not in LINK_TYPES:
-                    row.error("type", unknown("type of link", kind, LINK_TYPES))
-                elif task and after:
-                    self._link(task, after, LinkEntry(after.name, kind, lag or Span(0, "day")))
+            for number, row in table.rows.items():
+                self._read_link(number, row, table.units.get("lag", "d"))
             return
         column = "after" if "after" in self._table.columns else "before"
         if column not in self._table.columns:
@@ -136,6 +132,37 @@ class _Reader:
                     self._link(*((task, other) if column == "after" else (other, task)), entry)
                 else:
                     self._notes.append(task.note(Topic.EXTERNAL_LINK, clean(entry.other)))
+        relations = self._schedule.relations
+        bare = all(one.type == "FS" and not one.lag for one in relations)
+        if (
+            bare
+            and self._table.header("id") in _P6_IDS
+            and "detail" not in self._table.header(column)
+        ):
+            relations[:] = map(self._as_dated, relations)
+
+    def _as_dated(self, relation: Relation) -> Relation:
+        """P6's plain list of predecessors hides each link's type and lag, so overlaps are meant."""
+        task, after = relation.task, relation.after
+        if not (task.dated and after.dated) or relation.allows(task.times.start):
+            return relation
+        detail = f"it may overlap {after.name} as it does; 'Predecessor Details' would tell"
+        self._notes.append(task.note(Topic.ASSUMED, detail))
+        return replace(relation, lag=relation.hours.between(after.times.finish, task.times.start))
+
+    def _read_link(self, number: int, row: Row, unit: str) -> None:
+        names = [text_of(row, column) for column in ("id", "after")]
+        task, after = map(self._by_id.get, names)
+        kind = text_of(row, "type").removeprefix("PR_").upper()
+        kind = "".join(word[0] for word in kind.split(" TO ")) if " TO " in kind else kind
+        lag = row.parsed("lag", partial(parse_span, mark=row.style.decimal_mark, unit=unit))
+        if kind not in LINK_TYPES:
+            row.error("type", unknown("type of link", kind, LINK_TYPES))
+        elif task and after:
+            self._link(task, after, LinkEntry(after.name, kind, lag or Span(0, "day")))
+        else:  # P6 lists the links to other projects, and to rows that a filter hides
+            detail = f"{' after '.join(names)} {kind}"
+            self._notes.append(Note(Topic.EXTERNAL_LINK, names[task is None], "", number, detail))
 
     def _link(self, task: Task, after: Task, entry: LinkEntry) -> None:
         lag = entry.lag
@@ -159,6 +186,9 @@ class _Reader:
         for task, row in self._rows.tasks.items():
             parse = partial(parse_resources, mark=row.style.decimal_mark)
             for entry in row.parsed("resources", parse) or ():
+                if entry.cost:
+                    self._notes.append(task.note(Topic.LOST_USE, f"{clean(entry.name)} is a cost"))
+                    continue
                 resource = self._resource(clean(entry.name), entry.material, entry.unit)
                 per = entry.per.minutes(task.hours) if entry.per else 60
                 times = 1 if entry.material and not entry.per else task.minutes / per
@@ -200,8 +230,7 @@ class _Reader:
         codes = [text_of(row, "outline") for row in rows]
         if all(codes) and len(distinct := set(codes)) == len(codes):
             return [sum(code[:at] in distinct for at in _dots(code)) for code in codes]
-        names = [row.cells.get("name") for row in rows]
-        indents = [len(name) - len(name.lstrip()) if isinstance(name, str) else 0 for name in names]
+        indents = self._indents()
         if any(indent > 1 for indent in indents):
             return indents
         if "summary" in known:
@@ -218,6 +247,18 @@ class _Reader:
                 )
                 self._notes.append(task.note(Topic.ASSUMED, detail))
         return levels
+
+    def _indents(self) -> list[int]:
+        table = self._table
+        names = {number: row.cells.get("name") for number, row in table.rows.items()}
+        indents = {
+            number: len(name) - len(name.lstrip()) if isinstance(name, str) else 0
+            for number, name in names.items()
+        }
+        if table.grid.delimited and "name" in table.columns:  # unquoted, they have lost theirs
+            places, column = CsvPlaces(self._data, table), table.columns["name"]
+            return [indent or places.indent(number, column) for number, indent in indents.items()]
+        return list(indents.values())
 
 
 def _dots(code: str) -> list[int]:

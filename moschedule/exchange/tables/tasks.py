@@ -1,6 +1,9 @@
 """The rows of a task table as tasks."""
 
+import re
 from collections import defaultdict
+from contextlib import suppress
+from dataclasses import replace
 from datetime import datetime
 
 from moschedule.exchange.hours import ROUND_THE_CLOCK, Hours
@@ -9,11 +12,11 @@ from moschedule.exchange.schedule import Constraint, Rule, Task
 from moschedule.exchange.tables.cells import Span, parse_share, parse_span
 from moschedule.exchange.tables.columns import Table
 from moschedule.exchange.tables.dates import Stamp, parse_stamp
-from moschedule.exchange.tables.guesses import Dated, likely_hours, likely_order
+from moschedule.exchange.tables.guesses import Dated, likely_first_id, likely_hours, likely_order
 from moschedule.exchange.texts import clean
 from moschedule.files.tables.dates import WEEKDAYS
 from moschedule.files.tables.grid import Cell, as_text
-from moschedule.files.tables.rows import Row
+from moschedule.files.tables.rows import Row, parse_flag
 
 # Project's words, which are also ours, and then P6's.
 _RULES = {rule.value: rule for rule in Rule} | {
@@ -32,6 +35,20 @@ _DATES = ("start", "finish", "constraint_date", "deadline", "actual_start", "act
 
 def text_of(row: Row, column: str) -> str:
     return row.parsed(column, lambda cell: clean(as_text(cell))) or ""
+
+
+def without_placeholders(table: Table, notes: list[Note]) -> Table:
+    """Project lets a manual task have words, such as "TBD", for its duration and dates."""
+    rows = dict(table.rows)
+    for number, row in table.rows.items():
+        for column in ("duration", "start", "finish") if _is_manual(row) else ():
+            if isinstance(cell := row.cells.get(column), str) and not re.search(r"\d", cell):
+                rows[number] = rows[number].without(column)
+                detail = f"its {column} is only the words '{clean(cell)}'"
+                notes.append(
+                    Note(Topic.ASSUMED, text_of(row, "id"), text_of(row, "name"), number, detail)
+                )
+    return replace(table, rows=rows)
 
 
 class TaskRows:
@@ -55,6 +72,12 @@ class TaskRows:
             }
             for number, row in rows.items()
         }
+        self._dated = {
+            number: Dated(stamps["start"], stamps["finish"], self._durations[number])
+            for number, stamps in self._stamps.items()
+            if "start" in stamps and "finish" in stamps
+        }
+        self._ids = {} if "id" in table.columns else self._numbering()
         self.calendars = self._calendars()
         self.tasks = {self._task(number, row): row for number, row in rows.items()}
 
@@ -84,12 +107,28 @@ class TaskRows:
 
         return row.parsed("duration", parse)
 
+    def _numbering(self) -> dict[int, int]:
+        """Rows copied out of Project come without the IDs that its links use. Blank rows count."""
+        grid, top = self._table.grid, self._table.top
+        positions, taken = {}, grid.rows[top][0] + 1
+        for number, cells in grid.rows[top:]:
+            positions[number] = number - taken
+            if grid.delimited:  # its rows go by their line, and a note may have several
+                taken += sum(len(re.findall(r"\r\n|\r|\n", cell)) for cell in cells)
+        links = [
+            (positions[number], int(after))
+            for number, row in self._table.rows.items()
+            for after in re.findall(r"(?:^|[,;] *)(\d{1,9})", as_text(row.cells.get("after", "")))
+        ]
+        first = likely_first_id({positions[at]: row for at, row in self._dated.items()}, links)
+        detail = f"the table has no column 'ID', so its rows are numbered from {first}"
+        self._notes.append(Note(Topic.ASSUMED, "IDs", detail=detail))
+        return {number: first + position for number, position in positions.items()}
+
     def _calendars(self) -> dict[str, Hours]:
         groups: dict[str, list[Dated]] = defaultdict(list)
         for number, row in self._table.rows.items():
-            stamps, group = self._stamps[number], groups[_calendar_name(row)]
-            if "start" in stamps and "finish" in stamps:
-                group.append(Dated(stamps["start"], stamps["finish"], self._durations[number]))
+            groups[_calendar_name(row)] += [self._dated[number]] if number in self._dated else []
         calendars = {name: likely_hours(name, rows) for name, rows in groups.items()}
         for name, hours in calendars.items():
             days = ", ".join(WEEKDAYS[day][:3].title() for day in hours.workdays)
@@ -99,17 +138,12 @@ class TaskRows:
 
     def _task(self, number: int, row: Row) -> Task:
         table, stamps, duration = self._table, self._stamps[number], self._durations[number]
-        # Rows copied out of Project come without their numbers, which its links refer to.
-        name = (
-            text_of(row, "id")
-            if "id" in table.columns
-            else str(number - table.grid.rows[table.top][0])
-        )
+        name = text_of(row, "id") if "id" in table.columns else str(self._ids[number])
         usual = self.calendars[_calendar_name(row)]
         hours = ROUND_THE_CLOCK if duration and duration.elapsed else usual
         task = Task(name, text_of(row, "name"), number, hours)
         task.minutes = duration.minutes(hours) if duration else 0
-        task.manual = text_of(row, "mode").casefold().startswith("manual")
+        task.manual = _is_manual(row)
         task.shows_constraints = {"constraint", "constraint_date"} <= table.columns.keys()
         start, finish = (
             stamps.get(f"actual_{edge}") or stamps.get(edge) for edge in ("start", "finish")
@@ -125,7 +159,7 @@ class TaskRows:
         task.timed = any(stamp.minute is not None for stamp in (start, finish) if stamp)
         task.finish_milestone = bool(finish and not start and not task.minutes)
         task.set_times(_moment(start, usual, False), _moment(finish, usual, True))
-        if duration is None:
+        if duration is None and not _is_milestone(row):
             task.minutes = hours.between(task.times.start, task.times.finish)
         if rule := row.parsed("constraint", _rule):
             moment = _moment(stamps.get("constraint_date"), usual, rule.on_finish)
@@ -136,6 +170,16 @@ class TaskRows:
         if deadline := _moment(stamps.get("deadline"), usual, True):
             task.bounds.append(Constraint(Rule.FINISH_BY, deadline))
         return task
+
+
+def _is_manual(row: Row) -> bool:
+    return text_of(row, "mode").casefold().startswith("manual")
+
+
+def _is_milestone(row: Row) -> bool:
+    with suppress(ValueError):  # a column of that name may also hold the milestones' names
+        return parse_flag(row.cells.get("milestone", "no"))
+    return False
 
 
 def _calendar_name(row: Row) -> str:
