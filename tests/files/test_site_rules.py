@@ -226,6 +226,8 @@ def test_a_part_need_not_be_made(more):
     [
         ({"workdays": "Sun-Thu"}, {"week_start": "Sunday"}, "set 'week_start: Sunday'"),
         ({"week_start": "Wed"}, {"workdays": "Mon-Sun"}, "set 'week_start: Monday'"),
+        ({"start": "2027-02-28"}, {"start": "2027-02-26"}, "so time is counted from 2027-03-01"),
+        ({"holidays": "2027-03-01"}, {"holidays": "2027-03-02"}, "counted from 2027-03-02"),
         (
             {"jobs": [job("a", start="2027-03-06")]},
             {"extra_workdays": "2027-03-06"},

@@ -87,6 +87,8 @@ def read_clock(row: Row, has_parts: bool) -> TimeReader:
         if start and "interval" not in row.cells:
             row.warn("interval", "is blank, so supply is per working day; or write week or month")
         times.clock = replace(clock, interval=_interval_length(row, times))
+    if start and (first_day := clock.show_start(0)) != start:
+        row.warn("start", f"{start} is not a working day, so time is counted from {first_day}")
     _warn_of_week(row, times.clock)
     return times
 
