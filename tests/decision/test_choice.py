@@ -77,6 +77,20 @@ def test_indicators_by_hand():
     assert (yardstick.hypervolume([]), yardstick.igd_plus([])) == (0, np.inf)
 
 
+def test_one_objective_takes_its_range_from_the_other_fronts():
+    reference = np.array([[10.0]])
+    yardstick = Yardstick.of(reference, np.array([[12.0], [14]]))
+    volumes = [yardstick.hypervolume([[value], [99]]) for value in (10, 12, 14, 15)]
+    assert volumes == pytest.approx([1, 6 / 11, 1 / 11, 0])
+    assert Yardstick.of(reference).igd_plus([[12]]) == 2
+
+
+@pytest.mark.parametrize(("count", "error"), [(4, 1e-9), (5, 0.02)])
+def test_the_volume_in_many_objectives(count, error):
+    yardstick = Yardstick(np.zeros((1, count)), np.zeros(count), np.ones(count))
+    assert yardstick.hypervolume([[0.1] * count]) == pytest.approx(1.1**-count, rel=error)
+
+
 def test_a_plan_and_limits_as_python_users_have_them(result):
     assert pick(result, plan=result.front.iloc[2]["plan"]).number == 3
     in_percent = pick(result, limits={"proximity": "10%"}, minimize="cost")

@@ -5,9 +5,19 @@ from datetime import date
 import numpy as np
 import pytest
 
-from moschedule import Evaluation, NoPlanError, Plan, Problem, evaluate, from_tables, read_plan
+from moschedule import (
+    Evaluation,
+    InputError,
+    NoPlanError,
+    Plan,
+    Problem,
+    evaluate,
+    from_tables,
+    read_plan,
+)
 from moschedule.model.clock import Clock
 from moschedule.model.freedom import freedom_of
+from moschedule.model.limits import numeric_limits
 from moschedule.model.records import (
     BomRow,
     Calendar,
@@ -329,3 +339,48 @@ def test_each_message_says_what_is_wrong_and_when():
         "c has already begun, at 0 on team A, but is moved",
         "a (Hall) starts at 8, before the freeze at 9",
     ]
+
+
+def test_a_limit_on_the_finish_may_be_the_first_day_but_no_earlier():
+    assert numeric_limits(EVERY_DAY, {"makespan": "2027-03-01"}) == {"makespan": 1}
+    with pytest.raises(InputError, match="starts later"):
+        numeric_limits(EVERY_DAY, {"makespan": "2027-02-28"})
+
+
+@pytest.mark.parametrize(
+    ("clock", "name", "value"),
+    [
+        (EVERY_DAY, "cost", "2027-03-05"),
+        (Clock(), "makespan", "2027-03-05"),
+        (Clock(), "cost", -0.5),
+        (Clock(), "cost", "inf"),
+        (Clock(), "cost", "much"),
+    ],
+)
+def test_what_is_no_limit(clock, name, value):
+    with pytest.raises(InputError, match=f"limit {name}={value}"):
+        numeric_limits(clock, {name: value})
+
+
+def test_only_the_users_own_objective_has_limits_below_zero():
+    limits = {"mine": "-50%", "cost": 0}
+    assert numeric_limits(Clock(), limits, own=["mine"]) == {"mine": -0.5, "cost": 0}
+
+
+@pytest.mark.parametrize("step", [0.5, 1, 2])
+def test_a_plan_is_shown_in_the_users_unit(step):
+    plan = Plan.baseline(site(on_a("a", 2, 3), clock=Clock(step)))
+    assert plan.to_frame().to_numpy().tolist() == [["a", "A", 3 * step, 5 * step]]
+
+
+def test_a_plan_with_no_step_has_no_interval_and_no_shortage():
+    problem = site(Job("mark", 0, start=0), parts=(Part("p", 1),))
+    found = evaluate(problem)
+    assert (len(found.to_frame()), found.objectives["proximity"]) == (0, 0)
+    weeks = Clock(interval="week", start=date(2027, 3, 3))
+    assert [weeks.intervals_until(end) for end in (0, 1, 5, 6)] == [0, 1, 1, 2]
+
+
+def test_with_no_parts_no_shortage_is_expected():
+    problem = site(on_a("a", 2, 3), chosen_objectives=("expected_shortage",))
+    assert evaluate(problem).objectives["expected_shortage"] == 0

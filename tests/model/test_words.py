@@ -1,17 +1,20 @@
 """What is said about frozen jobs, costs and balance, where no search is needed."""
 
 from dataclasses import replace
+from datetime import date
 
 import numpy as np
 import pytest
 
 from moschedule import Plan, Problem, evaluate
+from moschedule.model.clock import Clock
 from moschedule.model.explanation import fixed_job_notices
 from moschedule.model.limits import tolerance_of
 from moschedule.model.reasons.losses import losses_of
 from moschedule.model.records import Job, Link, Part
-from moschedule.model.wording import meaning
+from moschedule.model.wording import balanced_words, freeze_sentence, in_interval, meaning, number
 
+MONDAY = date(2027, 3, 1)
 FIRST = Job("a", 4, team="A", start=0)
 
 
@@ -66,3 +69,49 @@ def test_lateness_that_only_gathers_on_one_job_is_a_loss(starts, lost):
     plan, undone = (Plan(problem, no_team, np.array([*at, 0])) for at in ([2, 2], starts))
     [loss] = losses_of(plan, undone, [[0, 1]], ["max_earliness_tardiness"])
     assert loss.clauses == ("a would end 3 after its due window",) * lost
+
+
+@pytest.mark.parametrize(
+    ("measure", "tolerance", "words"),
+    [
+        ("overload", None, "with no shortage"),
+        ("mix", None, "in balance"),
+        ("overload", ("proximity", 0.1234), "within the tolerance of 12.3%"),
+        ("multiset", ("proximity", 1.234), "within the tolerance of 1.23"),
+        ("mix", ("total_shortage", 0), "with no shortage"),
+        ("overload", ("total_shortage", 5), "with to buy in at most 5"),
+        ("overload", ("expected_shortage", 0), "with to buy in under delay at most 0"),
+    ],
+)
+def test_what_balanced_plans_are_called(measure, tolerance, words):
+    problem = Problem(teams=("A",), jobs=(FIRST,), proximity=measure)
+    assert balanced_words(problem, tolerance) == words
+
+
+@pytest.mark.parametrize(
+    ("clock", "words"),
+    [
+        (Clock(), "in interval 3 (2 to 3)"),
+        (Clock(0.5, 5), "in interval 3 (5 to 7.5)"),
+        (Clock(start=MONDAY), "on 2027-03-03"),
+        (Clock(interval=2, start=MONDAY), "in interval 3 (2027-03-05 to 2027-03-06)"),
+        (Clock(interval="week", start=MONDAY), "in the week of 2027-03-15"),
+        (Clock(interval="month", start=MONDAY), "in 2027-05"),
+    ],
+)
+def test_the_third_interval_is_named(clock, words):
+    assert in_interval(clock, 2) == words
+
+
+@pytest.mark.parametrize(
+    ("value", "text"),
+    [(0, "0"), (-0.0, "0"), (100, "100"), (1.234, "1.23"), (0.014, "0.01"), (0.00123, "0.0012")],
+)
+def test_a_number_is_short_but_never_a_false_zero(value, text):
+    assert number(value) == text
+
+
+def test_the_freeze_is_mentioned_only_where_there_is_one():
+    problem = Problem(teams=("A",), jobs=(FIRST,), clock=Clock(start=MONDAY))
+    assert freeze_sentence(problem) == ""
+    assert "before 2027-03-02 stay" in freeze_sentence(replace(problem, freeze=1))
