@@ -5,7 +5,7 @@ from datetime import date
 
 import pytest
 
-from moschedule import evaluate, preliminary_plan, read, read_plan
+from moschedule import evaluate, pick, preliminary_plan, read, read_plan, solve
 from tests.support import DATA, PROBLEMS
 
 
@@ -58,6 +58,20 @@ def test_the_mend_and_not_a_day_sooner(name, too_soon, soon_enough, cost):
         found.append(evaluate(problem, read_plan(problem, table)).objectives)
     assert found[0]["proximity"] > 0
     assert (found[1]["proximity"], found[1]["cost"]) == (0, cost)
+
+
+@pytest.mark.parametrize(
+    ("name", "objective", "least"),
+    [
+        ("stock-after-freeze", "cost", 16),
+        ("stock-count", "cost", 6),
+        ("deliveries", "cost", 10),
+        ("links", "makespan", 19),
+    ],
+)
+def test_the_search_finds_the_mend(name, objective, least):
+    found = pick(solve(case(name), generations=3), minimize=objective).objectives
+    assert (found["proximity"], found[objective]) == (0, least)
 
 
 @pytest.mark.parametrize(
