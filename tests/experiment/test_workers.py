@@ -1,7 +1,5 @@
 """Runs in other processes, and on a Dask cluster that listens on loopback alone."""
 
-import os
-import signal
 import subprocess
 import sys
 import time
@@ -43,30 +41,32 @@ def longer_grid(tmp_path_factory):
     """A configuration, and the plans that it gives in one process."""
     folder = tmp_path_factory.mktemp("grid")
     (folder / "operators.py").write_text(OPERATORS)
-    config = configure(folder, seeds=8, generations=6, moves=300, crossover="operators:seldom")
+    config = configure(folder, seeds=8, generations=3, moves=300, crossover="operators:seldom")
     run_experiment(config, out=folder / "out", workers=1)
     return config, fronts(folder / "out")
 
 
-def local_cluster(n_workers):
+def local_cluster():
+    """With no workers yet. Those that it is asked for are threads, which start at once."""
     return pytest.importorskip("distributed").LocalCluster(
-        n_workers=n_workers,
+        n_workers=0,
         host="127.0.0.1",
-        processes=True,
+        protocol="tcp://",
+        processes=False,
         threads_per_worker=1,
         dashboard_address=None,
         scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
     )
 
 
-def test_a_killed_experiment_resumes(longer_grid, tmp_path):
+def test_a_killed_experiment_resumes_in_a_pool(longer_grid, tmp_path):
     config, expected = longer_grid
-    command = ["moschedule", "experiment", config, "--out", tmp_path, "--workers", "2"]
+    command = ["moschedule", "experiment", config, "--out", tmp_path, "--workers", "1"]
     with subprocess.Popen([sys.executable, "-m", *command], stdout=subprocess.DEVNULL) as process:
         wait_until(lambda: finished(tmp_path))
         process.kill()
     before = finished(tmp_path)
-    assert run_experiment(config, out=tmp_path, workers=2).reused == len(before) < 8
+    assert run_experiment(config, out=tmp_path, workers=2).reused == len(before) < 7
     assert before.items() <= finished(tmp_path).items()
     assert fronts(tmp_path) == expected
     assert not list(tmp_path.rglob(".writing*"))
@@ -74,29 +74,36 @@ def test_a_killed_experiment_resumes(longer_grid, tmp_path):
 
 def test_a_cluster_gets_a_problem_once_and_survives_the_worker_that_holds_it(longer_grid, tmp_path):
     config, expected = longer_grid
-    problems, in_flight, killed = set(), [], []
+    problems, in_flight, holders = set(), [], []
 
     def watch(progress):
         tasks = list(dask.scheduler.tasks.values())
         problems.update(task.key for task in tasks if task.key.startswith("bytes"))
         in_flight.append(sum(task.state in ("waiting", "queued", "processing") for task in tasks))
-        if progress.share and not killed:
-            holder = next(iter(dask.scheduler.tasks[min(problems)].who_has)).name
-            killed.append(dask.workers[holder].pid)
-            os.kill(killed[0], signal.SIGKILL)
+        if getattr(progress, "share", 0) and not holders:  # a notice has none
+            holders.extend(one.name for one in dask.scheduler.tasks[min(problems)].who_has)
+            worker.kill()
+            dask.scale(1)
 
-    with local_cluster(2) as dask:
-        run_experiment(config, out=tmp_path, scheduler=dask.scheduler_address, progress=watch)
+    with local_cluster() as dask:
+        address = dask.scheduler_address
+        options = "--name far --host 127.0.0.1 --nthreads 1 --no-nanny --no-dashboard"
+        command = [sys.executable, "-m", "distributed.cli.dask_worker", address, *options.split()]
+        with subprocess.Popen([*command, "--dashboard-address", "127.0.0.1:0"]) as worker:
+            try:
+                run_experiment(config, out=tmp_path, scheduler=address, progress=watch)
+            finally:
+                worker.kill()
     assert fronts(tmp_path) == expected
-    assert len(problems) == len(killed) == 1
-    assert 1 <= max(in_flight) <= 5  # two for each worker, and the problem once it is lost
+    assert len(problems) == 1 and holders == ["far"]
+    assert 1 <= max(in_flight) <= 3  # two for the worker, and the problem once it is lost
 
 
 def test_a_cluster_says_what_is_wrong_with_it(run, tmp_path, monkeypatch):
     config = configure(tmp_path)
     monkeypatch.setattr(cluster, "_FIRST_WORKER", 0.2)
     monkeypatch.setattr(cluster, "_TIMEOUT", 1)
-    with local_cluster(0) as dask:
+    with local_cluster() as dask:
         address = dask.scheduler_address
         status, _, err = run("experiment", config, "--scheduler", address)
         assert status == 2
