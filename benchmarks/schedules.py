@@ -18,6 +18,7 @@ from moschedule import Plan, Problem
 from moschedule.exchange.notes import Topic
 from moschedule.exchange.opening import projects_in
 from moschedule.files.problems.writing import write_problem
+from moschedule.model.demand import demand_of
 from moschedule.model.freedom import freedom_of
 
 Check = tuple[str, Any, str, bool | None]  # what, its value, the target, and whether that is met
@@ -59,12 +60,16 @@ def _peaks(problem: Problem) -> list[float]:
 
 
 def _beyond_help(problem: Problem) -> set[str]:
-    """The parts of which one job alone needs more than the cut supply, wherever it starts."""
+    """The parts of which the pinned jobs, or one job wherever it starts, need too much."""
     peaks = dict(zip(problem.part_names, _peaks(problem), strict=True))
     free = zip(problem.jobs, ~problem.columns.frozen, strict=True)
     days = {job.name: job.duration for job, is_free in free if is_free}
     interval = _WORKING_DAYS[problem.clock.interval]
-    return {
+    pinned = Plan.baseline(problem).only(problem.columns.pinned & ~problem.columns.frozen)
+    fixed = demand_of(pinned, problem.clock.intervals_until(Plan.baseline(problem).end.max()))
+    fixed[0] /= problem.clock.first_share
+    most = zip(problem.part_names, fixed.max(axis=0), strict=True)
+    return {part for part, amount in most if amount > _CUT * peaks[part] + 1e-9} | {
         part
         for row in problem.bom
         if row.module in days
@@ -125,7 +130,7 @@ def _solved(
 
     # The worst shortage is a maximum, so one part that no plan can mend would hide every gain.
     spared = _beyond_help(problem)
-    yield "parts that one job overloads", f"{len(spared)} of {len(problem.parts)}", "", None
+    yield "parts that no move can balance", f"{len(spared)} of {len(problem.parts)}", "", None
     cut = _with_supply_cut(problem, spared)
     if large and scale >= 1:
         write_problem(cut, scratch / "cut")
