@@ -216,6 +216,44 @@ def test_a_later_finish_names_the_weeks_without_supply():
     )
 
 
+@pytest.mark.parametrize(
+    ("span", "words"),
+    [
+        ({}, "15 of them because the factory makes no beam in weeks 3 to 4, 6 (2027-03-15 to "),
+        ({"balance_to": 25}, "10 of them because the factory makes no beam in weeks 3 to 4 ("),
+    ],
+)
+def test_only_the_stoppages_that_a_job_waits_through_are_named(span, words):
+    stops = tuple(SupplyException("beam", week, 0) for week in (0, 2, 3, 5))
+    problem = site(job("a", start=5), job("b", "B", 5), uses="ab", supply=stops, **span)
+    assert words in later_finish(plan_of(problem, b=30))
+
+
+@pytest.mark.parametrize(("weight", "part"), [(1, "beam"), (3, "bolt")])
+def test_the_part_that_would_run_short_goes_by_its_weight(weight, part):
+    problem = site(job("a"), job("b", "B"), uses="ab")
+    problem = replace(problem, parts=(Part("beam", 10), Part("bolt", 125, weight)))
+    assert reasons(problem, b=5)["b"].startswith(f"Otherwise {part} would run short")
+
+
+@pytest.mark.parametrize(("weight", "part"), [(1, "bolt"), (50, "beam")])
+def test_so_does_the_part_that_is_furthest_out_of_balance(weight, part):
+    problem = site(job("a"), job("b", "B"), uses="ab", proximity="deviation", balance_to=5)
+    parts = Part("beam", 10, weight), Part("bolt", 0)
+    problem = replace(problem, parts=parts, deliveries=(Delivery("bolt", 0, 100),))
+    assert f"too much use of {part}" in reasons(problem, b=5)["b"]
+
+
+def test_a_window_that_costs_nothing_to_miss_is_still_a_reason():
+    problem = site(job("a", start=5, due_to=9, late_cost=0), job("z", start=30))
+    assert reasons(problem, a=0)["a"].endswith("1 working day after its due window.")
+
+
+def test_a_change_that_leaves_the_expected_shortage_as_it_is_does_not_serve_it():
+    problem = site(job("a"), job("b", "B"), job("z", start=30), uses="a")
+    assert "Otherwise" not in reasons_of(plan_of(problem, b=1), ["expected_shortage"])[1]
+
+
 def changed_site(seed):
     """A valid plan, and as its baseline that plan with some jobs moved."""
     problem, rng = random_site(seed), np.random.default_rng(seed)

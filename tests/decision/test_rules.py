@@ -36,6 +36,11 @@ def test_the_suggestion_ends_no_later_than_the_baseline(kope, finish, number):
     assert pick(front(kope, (500, 0, 30), (finish, 0, 20), (700, 0, 10))).number == number
 
 
+def test_windows_on_which_all_plans_agree_leave_the_cheapest(kope):
+    result = front(kope, (500, 0, 30, 0), (560, 0, 20, 0), names=WINDOWS)
+    assert "it is the cheapest that ends" in pick(result).reason
+
+
 @pytest.mark.parametrize(("worse_by", "number"), [(0, 1), (1e-6, 2)])
 def test_with_none_balanced_plans_are_no_worse_than_the_baseline(kope, worse_by, number):
     proximity = evaluate(kope).objectives["proximity"] + worse_by

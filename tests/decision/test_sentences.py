@@ -56,6 +56,18 @@ def test_tolerance_and_prices_change_the_words():
     assert "pieces worth 1000 to buy in" in sentence(priced, 0, 3)
 
 
+@pytest.mark.parametrize(("price", "worth"), [(0.31, "1.2"), (24.9, "99.6"), (25.1, "100")])
+def test_only_small_sums_have_a_decimal(price, worth):
+    priced = replace(site(), parts=(replace(site().parts[0], price=price),))
+    assert f"pieces worth {worth} to buy in" in sentence(priced, 0, 3)
+
+
+@pytest.mark.parametrize(("start", "words"), [(1, "(0.5 earlier)"), (3, "(0.5 later)")])
+def test_a_finish_that_differs_by_part_of_a_unit(start, words):
+    problem = from_tables(step=0.5, jobs=[{"job": "a", "duration": 1, "start": 1}])
+    assert words in sentence(problem, start)
+
+
 def test_due_windows_new_jobs_and_broken_rules_are_counted():
     jobs = [
         {"job": "a", "duration": 5, "team": 1, "start": 5, "due_to": 9, "release": 6},

@@ -53,6 +53,14 @@ def test_links_are_written_in_short():
     assert b"b,1,Elm House SS+3\n" in problem_files(problem)["jobs.csv"]
 
 
+def test_a_count_of_teams_and_a_closure_are_written_in_short():
+    parts = [{"part": name, "supply": 1} for name in "pq"]
+    closure = {"part": "all", "interval": 2, "to": 4, "supply": 0}
+    files = problem_files(site(teams=3, parts=parts, supply=[closure]))
+    assert b"teams: 3\n" in files["problem.yaml"]
+    assert len(files["supply.csv"].splitlines()) == 2
+
+
 def test_a_job_after_more_others_than_a_cell_holds(tmp_path):
     names = [f"{number}, {'long ' * 90}name" for number in range(300)]
     problem = from_tables(jobs=[*map(job, names), job("last", after=names)])

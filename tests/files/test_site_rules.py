@@ -174,7 +174,9 @@ def test_the_freeze_holds_what_began_before_its_day(given, freeze, frozen):
             "column end: 'a' has no time to work",
         ),
         ({"jobs": [{"job": "a", "end": 3}]}, "column duration: is missing"),
-        ({"jobs": [job("a", spread=10)]}, "column spread: must be at most 200%"),
+        ({"jobs": [job("a", spread=2.01)]}, "column spread: must be at most 200%"),
+        ({"parts": PART, "deliveries": [{"part": "p", "pieces": 1}]}, "deliveries.*date"),
+        ({"parts": PART, "deliveries": [{"part": "p", "date": 1}]}, "deliveries.*pieces"),
         ({"parts": [{"part": "p", "supply": 0, "stock": 0}]}, "column supply: must be above 0"),
         (
             {"parts": PART, "deliveries": [{"part": "p", "date": "2027-02-28", "pieces": 1}]},

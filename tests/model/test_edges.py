@@ -16,6 +16,7 @@ from moschedule import (
     read_plan,
 )
 from moschedule.model.clock import Clock
+from moschedule.model.delays import Delays
 from moschedule.model.freedom import freedom_of
 from moschedule.model.limits import numeric_limits
 from moschedule.model.records import (
@@ -384,3 +385,58 @@ def test_a_plan_with_no_step_has_no_interval_and_no_shortage():
 def test_with_no_parts_no_shortage_is_expected():
     problem = site(on_a("a", 2, 3), chosen_objectives=("expected_shortage",))
     assert evaluate(problem).objectives["expected_shortage"] == 0
+
+
+@pytest.mark.parametrize(("pin", "team"), [(4, 0), (3, 1)])
+def test_a_frozen_job_may_take_a_team_that_is_pinned_from_its_end(pin, team):
+    problem = site(Job("blank", 4, start=0), on_a("next", 1, pin, pinned=True), freeze=1)
+    assert freedom_of(problem).team[0] == team
+
+
+def test_a_frozen_job_gets_the_team_on_which_it_ends_as_agreed():
+    problem = site(Job("blank", 4, start=0), team_profiles=(TeamProfile("A", 0.5),), freeze=1)
+    assert freedom_of(problem).opens.tolist() == [0, 4]
+
+
+def test_windows_are_carried_both_ways_along_links():
+    freedom = freedom_of(chain(deadline=10))
+    assert (freedom.earliest.tolist(), freedom.latest.tolist()) == ([1, 4], [8, 10])
+
+
+def test_a_link_to_or_from_a_new_job_is_not_broken_by_the_baseline():
+    links = Link("new", "a"), Link("b", "new", lag=9)
+    problem = site(on_a("a", 2, 0), Job("new", 1), on_a("b", 1, 2), links=links)
+    assert evaluate(problem).violations == []
+
+
+def test_a_chain_uses_its_pieces_in_turn():
+    problem = site(
+        on_a("a", 4, 0, chain=("p", "q")),
+        parts=(Part("p", 1), Part("q", 1)),
+    )
+    assert evaluate(problem).balance.demand.tolist() == [[0.5, 0], [0.5, 0], [0, 0.5], [0, 0.5]]
+
+
+def test_an_extra_workday_before_the_start_moves_no_date():
+    saturdays = date(2027, 2, 27), date(2027, 3, 6)
+    clock = Clock(start=date(2027, 3, 1), workdays=WEEKDAYS.workdays, extra_workdays=saturdays)
+    assert [clock.show_start(step).day for step in (0, 4, 5, 6)] == [1, 5, 6, 8]
+
+
+@pytest.mark.parametrize(("interval", "usual_from"), [(None, 0), (0, 1), (3, 4)])
+def test_supply_is_usual_after_its_last_exception(interval, usual_from):
+    supply = () if interval is None else (SupplyException("p", interval, 0),)
+    problem = site(on_a("a", 1, 0), parts=(Part("p", 1),), supply=supply)
+    assert problem.inflow.usual_from == usual_from
+
+
+def test_what_is_no_problem_or_no_plan_is_not_evaluated():
+    for arguments in (["site.yaml"], [site(on_a("a", 1, 0)), "plan.csv"]):
+        with pytest.raises(TypeError, match="see read"):
+            evaluate(*arguments)
+
+
+@pytest.mark.parametrize(("duration", "least"), [(0.5, 0.5), (1, 1), (3, 1)])
+def test_luck_shortens_a_job_to_one_step_at_most(duration, least):
+    delays = Delays.of(site(on_a("a", duration, 0), spread=1))
+    assert delays.durations(np.array([-9.0])).tolist() == [least]

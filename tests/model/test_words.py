@@ -10,6 +10,7 @@ from moschedule import Plan, Problem, evaluate
 from moschedule.model.clock import Clock
 from moschedule.model.explanation import fixed_job_notices
 from moschedule.model.limits import tolerance_of
+from moschedule.model.objectives import unknown_objective
 from moschedule.model.reasons.losses import losses_of
 from moschedule.model.records import Job, Link, Part
 from moschedule.model.wording import balanced_words, freeze_sentence, in_interval, meaning, number
@@ -115,3 +116,9 @@ def test_the_freeze_is_mentioned_only_where_there_is_one():
     problem = Problem(teams=("A",), jobs=(FIRST,), clock=Clock(start=MONDAY))
     assert freeze_sentence(problem) == ""
     assert "before 2027-03-02 stay" in freeze_sentence(replace(problem, freeze=1))
+
+
+@pytest.mark.parametrize(("typed", "meant"), [("Finish", "makespan"), ("buy in", "total_shortage")])
+def test_an_objective_that_is_typed_as_it_is_shown_gets_its_name(typed, meant):
+    assert unknown_objective(typed).endswith(f"did you mean '{meant}'?")
+    assert meant not in unknown_objective(typed, ["cost"])
