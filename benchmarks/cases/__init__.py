@@ -1,17 +1,19 @@
-"""The front cases: KOPE and three synthetic programmes, each with its best-known front."""
+"""KOPE and the synthetic programmes, some with their best-known front."""
 
 from pathlib import Path
 
 import pandas as pd
 
+from moschedule.files.examples import examples
 from moschedule.model.arrays import Floats
 
 _HERE = Path(__file__).resolve().parent
 
 
 def problem_of(case: str) -> Path:
-    return _HERE.parent.parent / "problems" / case if case == "kope" else _HERE / case
+    return examples().get(case, _HERE / case)
 
 
-def best_front_of(case: str) -> Floats:
-    return pd.read_csv(_HERE / case / "best-front.csv").to_numpy()
+def best_front_of(case: str) -> Floats | None:
+    path = _HERE / case / "best-front.csv"
+    return pd.read_csv(path).to_numpy() if path.exists() else None

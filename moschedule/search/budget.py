@@ -69,6 +69,11 @@ class Budget:
         return self._pace * (1 - spent) if spent else math.inf
 
     @property
+    def expected_generations(self) -> int:
+        """Always more than there have been."""
+        return math.ceil(self.generations / (self.share_spent or 1)) + 1
+
+    @property
     def improving(self) -> bool:
         return self.stopped != "converged" and self._last_gain > _RECENT * self._children
 

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 from pymoo.config import Config
-from pymoo.core.termination import NoTermination
+from pymoo.termination.max_gen import MaximumGenerationTermination
 
 from moschedule.model.problem import Problem, require_problem
 from moschedule.model.result import Effort, Result, Snapshot
@@ -56,7 +56,9 @@ def solve(
     if from_run is not None:
         inherit(search, from_run)
     search.evaluate(search.encode(search.first_plan))  # a plan to return, however soon we stop
-    algorithm.setup(search, seed=chosen.seed, termination=NoTermination())
+    # The budget ends the run. But some algorithms, such as RVEA, pace themselves by this number.
+    last = MaximumGenerationTermination(budget.expected_generations + 1)
+    algorithm.setup(search, seed=chosen.seed, termination=last)
     history: list[Snapshot] = []
 
     # pymoo's NSGA-III and scaling switch off all warnings in the process.
@@ -64,6 +66,7 @@ def solve(
         while not budget.stopped:
             budget.count_generation(_generation(algorithm, search), _standing(search))
             search.children_left = budget.children_left
+            algorithm.termination.n_max_gen = budget.expected_generations + 1
             due = not history or budget.generations > _SNAPSHOT_GROWTH * history[-1].generation
             if due or budget.stopped:
                 history.append(_snapshot(search, budget))

@@ -96,7 +96,7 @@ def test_no_plan_exits_1_and_leaves_no_folder(run):
     status, _, err = run(
         "solve", PROBLEMS / "chains.yaml", "--generations", 2, "--limit", "makespan=3", "--out", "r"
     )
-    assert (status, "limit makespan=3" in err, Path("r").exists()) == (1, True, False)
+    assert (status, "No plan exists" in err, Path("r").exists()) == (1, True, False)
 
 
 @pytest.mark.parametrize(

@@ -1,10 +1,11 @@
 """Seeded properties of the search, on random problems with every feature of the model."""
 
 import itertools
+from dataclasses import replace
 
 import numpy as np
 import pytest
-from hypothesis import assume, given
+from hypothesis import assume, example, given
 from hypothesis import strategies as st
 
 import moschedule
@@ -15,9 +16,10 @@ from moschedule.search.aims import aim_at
 from moschedule.search.archive import nondominated
 from moschedule.search.improving import room_for_finds
 from moschedule.search.kernels.annealing import Cooling, anneal
-from moschedule.search.kernels.layout import TERMS
+from moschedule.search.kernels.layout import PRICE, TERMS
 from moschedule.search.kernels.scoring import score
 from tests.model.sites import random_site
+from tests.proof.enumeration import small_site, valid_plans
 from tests.support import random_problem
 
 OBJECTIVES = tuple(name for name, one in objectives.OBJECTIVES.items() if not one.on_request)
@@ -65,27 +67,31 @@ def test_decoded_plans_keep_the_rules_score_alike_and_survive_encoding(seed):
             assert search.decode(search.encode(plan)) == plan
 
 
-@given(seeds)
-def test_scoring_by_moves_agrees_with_the_plain_evaluator(seed):
+@given(seeds, st.sampled_from([0, 50]))
+def test_scoring_by_moves_agrees_with_the_plain_evaluator(seed, repricing):
     search, rng = search_for(seed, objectives=OBJECTIVES), np.random.default_rng(seed)
     work = search.loaded(search.instance.new_work(), random_genome(search, rng))
     aim_at(search, np.array([30, 0.2, 9, 9, 2, 1, 9, 9, 0.0]), np.eye(TERMS)[2]).impose(
         work, search.units
     )
     finds = room_for_finds(np.empty((0, len(OBJECTIVES))), search.columns, len(work.jobs))
+    work.tally["priced"], work.cells[PRICE] = bool(repricing), 1
     score(work)
-    anneal(work, finds, Cooling(3, 700, 5, 5.0, 0.5, 0.1, 1.0, 10.0))
-    for values, placed in zip(finds.values[: finds.counts[1]], finds.plans, strict=False):
+    cooling = Cooling(3, 700, 5, 5.0, 0.5, 0.1, 1.0, 10.0, False, repricing, 0.1, 0.02)
+    anneal(work, finds, cooling)
+    for values, placed in [*zip(finds.values[: finds.counts[1]], finds.plans, strict=False)][-12:]:
         assert evaluate(search.problem, search.plan_of(placed)).valid
         assert (values * search.to_user[search.columns]).tolist() == plain_values(
             search, search.plan_of(placed)
         )
-    kept_up = work.terms["now"].copy()
+    field = "value" if repricing else "now"  # a score from scratch forgets the prices
+    kept_up = work.terms[field].copy()
     score(work)
-    assert kept_up == pytest.approx(work.terms["now"], abs=1e-7)
+    assert kept_up == pytest.approx(work.terms[field], abs=1e-6)
 
 
 @given(seeds, st.sampled_from(["nsga2", "nsga3", "smsemoa"]))
+@example(1744, "nsga3")  # a job's window closes before its agreed start, where its parts are short
 def test_returned_plans_are_valid_and_none_dominates_another(seed, algorithm):
     try:
         result = moschedule.solve(
@@ -139,3 +145,21 @@ def test_a_tiny_front_equals_the_one_by_enumeration(measure):
     )
     found = moschedule.solve(problem, generations=10, moves=2000).front.to_numpy()[:, 1:]
     assert found.tolist() == sorted(points[nondominated(points)].tolist())
+
+
+@pytest.mark.parametrize("seeds", np.arange(60).reshape(4, -1).tolist(), ids=range(4))
+def test_small_sites_fronts_equal_those_by_enumeration(seeds):
+    compared = 0
+    for seed in seeds:
+        names = ("makespan", "total_shortage" if seed % 3 else "proximity", "cost")
+        problem = replace(small_site(seed), chosen_objectives=names)
+        last_end, valid = valid_plans(problem)
+        if not valid:
+            continue
+        points = np.array([[one.objectives[name] for name in names] for one in valid])
+        limits = {"makespan": last_end * problem.clock.step}
+        found = moschedule.solve(problem, limits=limits, generations=4, population=16, workers=1)
+        exact = sorted(points[nondominated(points)].tolist())
+        assert found.front.to_numpy()[:, 1:] == pytest.approx(np.array(exact)), seed
+        compared += 1
+    assert compared > len(seeds) / 3

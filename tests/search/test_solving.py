@@ -97,8 +97,8 @@ def test_the_applications_have_a_trade_off(name):
 
 
 def test_an_unreachable_limit_is_named_with_the_nearest_value(kope):
-    with pytest.raises(NoPlanError, match="limit makespan=200: the nearest plan has 270"):
-        solve(kope, limits={"makespan": 200}, generations=5)
+    with pytest.raises(NoPlanError, match=r"(?s)No plan was found.*makespan=265: .* has 2[789]"):
+        solve(kope, limits={"makespan": 265}, generations=2)
 
 
 @pytest.mark.parametrize(
@@ -106,7 +106,7 @@ def test_an_unreachable_limit_is_named_with_the_nearest_value(kope):
     [
         (
             [{"job": name, "duration": 3, "deadline": 5} for name in "ab"],
-            "rule 'deadline': . ends at 6, after its deadline of 5",
+            "No plan exists: a and b need 6 units of time of team 1 in a window of 5",
         ),
         ([{"job": "a", "duration": 3, "release": 4, "deadline": 5}], "a cannot start before 4"),
         (

@@ -40,7 +40,8 @@ def place_job(work: Work, job: int, rule: int, end: int) -> bool:
         if not setup.tracks_parts or book_usage(work, job, capped):
             break
         stride, tries = 1 + tries // _TRIES_PER_STRIDE, tries + 1
-        if rule == LAST_FIT or (rule == NEAREST_FIT and place.start < spec.agreed_start):
+        wanted = min(spec.agreed_start, place.last)
+        if rule == LAST_FIT or (rule == NEAREST_FIT and place.start < wanted):
             not_after = place.start - stride
         else:
             not_before = place.start + stride
