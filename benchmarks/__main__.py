@@ -5,21 +5,30 @@ from pathlib import Path
 
 import pandas as pd
 
+from benchmarks.delays import plans_that_hold, stress_time
 from benchmarks.experiments import experiments
-from benchmarks.fronts import fronts, proven_optima
+from benchmarks.fronts import fronts, levelling, proven_optima
+from benchmarks.proofs import proofs
 from benchmarks.public_sets import public_sets
+from benchmarks.release import release
 from benchmarks.scaling import scaling, whole_run
+from benchmarks.schedules import schedules
 
-SUITES = {
-    suite.__name__: suite
-    for suite in (fronts, proven_optima, public_sets, scaling, whole_run, experiments)
-}
+_ON_PUBLIC_DATA = (levelling, public_sets, schedules)
+_OTHERS = (fronts, proven_optima, proofs, plans_that_hold, stress_time)
+_SPEED = (release, scaling, whole_run, experiments)
+SUITES = {suite.__name__: suite for suite in (*_OTHERS, *_ON_PUBLIC_DATA, *_SPEED)}
 
 
 def summary(suite: str, table: pd.DataFrame) -> pd.DataFrame:
-    if suite == "fronts":
-        figures = ["hypervolume", "cheapest_balanced", "moves_per_second"]
-        return table.groupby(["case", "solver"], sort=False)[figures].median()
+    if suite in ("fronts", "levelling"):
+        return table.groupby(["case", "seconds", "solver"], sort=False).agg(
+            cheapest_balanced=("cheapest_balanced", "median"),
+            best_seed=("cheapest_balanced", "min"),
+            worst_seed=("cheapest_balanced", "max"),
+            balanced_plans=("balanced_plans", "median"),
+            hypervolume=("hypervolume", "median"),
+        )
     if suite == "public_sets":
         groups = table.groupby(["set", "solver"], sort=False)
         return groups.agg(
@@ -30,7 +39,9 @@ def summary(suite: str, table: pd.DataFrame) -> pd.DataFrame:
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
-    parser.add_argument("data", type=Path, nargs="?", help="holds psplib/ and orlib/")
+    parser.add_argument(
+        "data", type=Path, nargs="?", help="holds the public files: see docs/benchmarks.md"
+    )
     parser.add_argument("--only", nargs="+", choices=SUITES, default=list(SUITES))
     parser.add_argument("--cores", type=int, default=2)
     parser.add_argument("--scale", type=float, default=1.0, help="of every time limit, for a trial")
@@ -38,9 +49,9 @@ def main() -> None:
     options = parser.parse_args()
     options.out.mkdir(parents=True, exist_ok=True)
     for name in options.only:
-        data = [options.data] if name == "public_sets" else []
+        data = [options.data] if SUITES[name] in _ON_PUBLIC_DATA else []
         if data == [None]:
-            print("Skipping the public sets, as no folder of them was given.")
+            print(f"Skipping {name}, as no folder of public files was given.")
             continue
         rows = []
         for row in SUITES[name](options.cores, options.scale, *data):

@@ -1,61 +1,72 @@
-"""Whole fronts against the best known, and KOPE's proven optima."""
+"""Whole fronts and their cheapest balanced plan, beside the peers; and KOPE's proven optima."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import partial
-from typing import Any
+from pathlib import Path
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.stats import qmc
 
 import moschedule
 from benchmarks.cases import best_front_of, problem_of
-from benchmarks.peers.cpsat import BalanceModel, front_plans
-from benchmarks.peers.nsga2 import nsga2_plans
+from benchmarks.instances import unlevelled
+from benchmarks.peers.cpsat import BalanceModel, balanced_plans, front_plans, levelled_plans
+from benchmarks.peers.nsga2 import nsga2_on_our_genome, nsga2_plans
 from benchmarks.peers.paper import corrected_plans
 from benchmarks.synthetic import programme
 from moschedule import Plan, Problem
 from moschedule.decision.indicators import Yardstick
-from moschedule.experiment.scoring import best_of
-from moschedule.model.arrays import Floats
+from moschedule.model.arrays import EPSILON, Floats
 from moschedule.search.archive import nondominated
 
 Rows = Iterator[dict[str, Any]]
-Run = tuple[dict[str, Any], Floats]  # what ran, and its plans' objectives
+Peer = Callable[[Problem, float, int], list[Plan]]  # of a problem, seconds and cores
 
 SEEDS = range(5)
-_HELD_OUT = "held-out"  # never used for tuning; its reference is the best of all runs here
-_CASES = {
-    "kope": 10,
-    "precast-30": 30,
-    "precast-100": 30,
-    "precast-1000": 120,
-    _HELD_OUT: 30,
-}
-_ABLATIONS = {
-    "no local search": {"local_search": False},
-    "no balance repair": {"balance_repair": False},
-}
+_HELD_OUT = "held-out"  # never used for tuning
+_NSGA2, _ON_OUR_GENOME = {"stock NSGA-II": nsga2_plans}, {"stock NSGA-II": nsga2_on_our_genome}
+_BOTH = _NSGA2 | {"CP-SAT, balanced": balanced_plans}
+_REPAIRS = ("rule_repair", "balance_repair", "local_search", "undo_repair")
+_LEVELLING, _LEVELLING_SECONDS = ("j605_1", "j6025_1", "j1201_1", "j12026_1"), 20
 _PROVEN = ((564, 0.1, 6.96), (600, 0.0, 9.62), (500, 0.05, 21.70))
 
 
+class _Trial(NamedTuple):
+    case: str
+    seconds: float
+    peers: dict[str, Peer]  # where a best front is known, two more join them
+    ablated: bool = False
+
+
+_TRIALS = (
+    _Trial("kope", 1, {}),
+    _Trial("kope", 10, _BOTH),
+    _Trial("precast-30", 10, _BOTH, ablated=True),
+    _Trial("precast-30", 30, {}),
+    _Trial("precast-100", 30, _BOTH, ablated=True),
+    _Trial("precast-1000", 120, _NSGA2),
+    _Trial("mixed-60", 30, _BOTH),
+    _Trial("mixed-200", 30, _BOTH),
+    _Trial(_HELD_OUT, 15, _BOTH),
+    _Trial("precast-year", 10, _ON_OUR_GENOME, ablated=True),
+    _Trial("transmission", 10, _ON_OUR_GENOME),
+)
+
+
 def fronts(cores: int, scale: float) -> Rows:
-    for case, seconds in _CASES.items():
-        held_out = case == _HELD_OUT
-        problem = programme(200, 12, seed=1) if held_out else moschedule.read(problem_of(case))
-        runs = list(_our_runs(problem, seconds * scale, cores))
-        best = _best_of(runs) if held_out else best_front_of(case)
-        runs += _peer_runs(problem, best, seconds * scale, cores)
-        yardstick = Yardstick.of(_best_of(runs) if held_out else best)
-        for run, points in runs:
-            balanced = points[points[:, 1] == 0, 2]
-            yield {
-                "case": case,
-                "seconds": seconds * scale,
-                **run,
-                "hypervolume": round(yardstick.hypervolume(points), 4),
-                "plans": int(nondominated(points).sum()),
-                "cheapest_balanced": balanced.min() if len(balanced) else None,
-            }
+    for trial in _TRIALS:
+        held_out = trial.case == _HELD_OUT
+        problem = (
+            programme(120, 10, seed=7) if held_out else moschedule.read(problem_of(trial.case))
+        )
+        yield from _compared(problem, trial, cores, scale)
+
+
+def levelling(cores: int, scale: float, data: Path) -> Rows:
+    for name in _LEVELLING:
+        trial = _Trial(name, _LEVELLING_SECONDS, _ON_OUR_GENOME | {"CP-SAT": levelled_plans})
+        yield from _compared(unlevelled(data / "psplib" / f"{name}.sm"), trial, cores, scale)
 
 
 def proven_optima(cores: int, scale: float) -> Rows:
@@ -101,33 +112,44 @@ def scored(problem: Problem, plans: Iterable[Plan]) -> Floats:
     return np.array(rows, dtype=float).reshape(-1, len(problem.objectives))
 
 
-def _best_of(runs: list[Run]) -> Floats:
-    return best_of(np.concatenate([points for _, points in runs]))
+def _compared(problem: Problem, trial: _Trial, cores: int, scale: float) -> Rows:
+    seconds, best = trial.seconds * scale, best_front_of(trial.case)
 
+    def row(solver: str, seed: int, plans: Iterable[Plan]) -> dict[str, Any]:
+        points = scored(problem, plans)
+        points = points[nondominated(points)] if len(points) else points
+        costs = points[points[:, 1] <= problem.tolerance + EPSILON, 2]
+        share = None if best is None else round(Yardstick.of(best).hypervolume(points), 4)
+        return {
+            "case": trial.case,
+            "seconds": seconds,
+            "solver": solver,
+            "seed": seed,
+            "cheapest_balanced": costs.min() if len(costs) else None,
+            "balanced_plans": len(costs),
+            "hypervolume": share,
+            "plans": len(points),
+        }
 
-def _our_runs(problem: Problem, seconds: float, cores: int) -> Iterator[Run]:
-    ours = [
-        *(("moschedule", seed, {}) for seed in SEEDS),
-        *((name, 0, off) for name, off in _ABLATIONS.items()),
-    ]
+    ours = [("moschedule", seed, {}) for seed in SEEDS]
+    ours += [(f"no {name}", 0, {name: False}) for name in _REPAIRS * trial.ablated]
     for solver, seed, settings in ours:
         result = moschedule.solve(problem, seconds=seconds, seed=seed, workers=cores, **settings)
         speed = round(result.effort.moves / result.effort.seconds)
-        run = {"solver": solver, "seed": seed, "moves_per_second": speed}
-        yield run, scored(problem, result.plans)
+        yield row(solver, seed, result.plans) | {"moves_per_second": speed}
+    peers = trial.peers | (_front_peers(best) if trial.peers and best is not None else {})
+    for solver, peer in peers.items():
+        yield row(solver, 0, peer(problem, seconds, cores))
 
 
-def _peer_runs(problem: Problem, best: Floats, seconds: float, cores: int) -> Iterator[Run]:
-    # The last two peers are told where the best-known front lies, which moschedule is not.
+def _front_peers(best: Floats) -> dict[str, Peer]:
+    """These are told where the best-known front lies, which moschedule is not."""
     low, baseline = best.min(axis=0)[:2], best[best[:, 2].argmin(), :2]
     limits = [
         (baseline[0], baseline[1] / 2),
         *(low + (baseline - low) * qmc.Halton(2, scramble=False).random(60)[1:] ** 0.5),
     ]
-    peers = {
-        "stock NSGA-II": partial(nsga2_plans, problem),
-        "CP-SAT": partial(front_plans, problem, limits),
-        "paper's correction": partial(corrected_plans, problem, best[:, 2].max()),
+    return {
+        "CP-SAT, front": partial(front_plans, limits),
+        "paper's correction": partial(corrected_plans, best[:, 2].max()),
     }
-    for solver, plans in peers.items():
-        yield {"solver": solver, "seed": 0}, scored(problem, plans(seconds, cores))

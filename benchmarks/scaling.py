@@ -8,18 +8,28 @@ from multiprocessing import get_context
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 import moschedule
 from benchmarks.cases import problem_of
 from benchmarks.fronts import Rows
 from benchmarks.synthetic import programme
+from moschedule.search.aims import aim_at
+from moschedule.search.effort import annealing
+from moschedule.search.improving import room_for_finds
+from moschedule.search.kernels.annealing import anneal
+from moschedule.search.kernels.layout import COST, PROXIMITY, TERMS
+from moschedule.search.kernels.scoring import score
+from moschedule.search.pymoo_problem import NO_CAP, SchedulingProblem
 from moschedule.search.warming import warm_up
 
 _SIZES = ((100, 8), (1000, 8), (10_000, 8), (1000, 64), (1000, 500), (10_000, 500))
+_SECONDS, _MOVES = 5, 1_000_000
 
 
 def scaling(cores: int, scale: float) -> Rows:
     for jobs, parts in _SIZES:
-        yield _in_new_process(_one_size, jobs, parts, 10 * scale, cores)
+        yield _in_new_process(_one_size, jobs, parts, _SECONDS * scale, cores)
 
 
 def whole_run(cores: int, _: float) -> Rows:
@@ -45,11 +55,28 @@ def _one_size(jobs: int, parts: int, seconds: float, cores: int) -> dict[str, An
         "parts": parts,
         "asked_seconds": seconds,
         "searched_seconds": result.effort.seconds,
-        "microseconds_per_move": round(
-            1e6 * cores * result.effort.seconds / result.effort.moves, 2
-        ),
         "microseconds_per_plain_score": round(1e6 * (time.perf_counter() - began) / len(values)),
         "peak_megabytes": _peak_megabytes(),
+        **_move_and_set_up(programme(jobs, parts)),
+    }
+
+
+def _move_and_set_up(problem: moschedule.Problem) -> dict[str, float]:
+    """The moves are those of one child's anneal towards half of the baseline's overload."""
+    began = time.perf_counter()
+    search, caps = SchedulingProblem(problem, workers=1), np.full(TERMS, NO_CAP)
+    work = search.loaded(search.instance.new_work(), search.encode(search.first_plan))
+    caps[PROXIMITY] = search.landmarks.baseline["proximity"] / 2
+    aim_at(search, caps, np.eye(TERMS)[COST]).impose(work, search.units)
+    score(work)
+    finds = room_for_finds(np.empty((0, len(search.columns))), search.columns, len(work.jobs))
+    cooling = annealing(search.first_plan, _MOVES, True, np.random.default_rng(0))
+    ready = time.perf_counter()
+    anneal(work, finds, cooling)
+    per_move = (time.perf_counter() - ready) / work.tally["moves"][0]
+    return {
+        "set_up_seconds": round(ready - began, 2),
+        "microseconds_per_move": round(1e6 * per_move, 2),
     }
 
 

@@ -10,6 +10,7 @@ from ortools.sat.python import cp_model
 
 from benchmarks.peers.tables import demand_by_phase
 from moschedule import Plan, Problem
+from moschedule.model.arrays import NEVER
 
 _SCALE = 10_000  # of a part's supply, since CP-SAT takes whole numbers
 _MOST_TERMS = 600_000  # beyond this it cannot even load the model in its time
@@ -126,7 +127,7 @@ class BalanceModel:
 
 
 def front_plans(
-    problem: Problem, limits: Sequence[tuple[float, float]], seconds: float, cores: int
+    limits: Sequence[tuple[float, float]], problem: Problem, seconds: float, cores: int
 ) -> list[Plan]:
     """The epsilon-constraint method: a quarter of the time at most for each pair of limits."""
     model, plans = BalanceModel(problem), [Plan.baseline(problem)]
@@ -137,21 +138,40 @@ def front_plans(
     return plans
 
 
+def balanced_plans(problem: Problem, seconds: float, cores: int) -> list[Plan]:
+    """All of the time on the cheapest plan with no overload, at any finish."""
+    return BalanceModel(problem).plans_under(NEVER, 0, seconds, cores)
+
+
 def project_plan(problem: Problem, seconds: float, cores: int) -> Plan | None:
-    """A PSPLIB project: precedences, and a cumulative constraint per resource."""
-    model, starts, intervals = _jobs_model(problem, int(problem.timing.usual_work.sum()))
-    duration, usage = problem.timing.usual_work.tolist(), problem.usage
-    for link in problem.timing.links:
-        model.add(starts[link.earlier] + duration[link.earlier] <= starts[link.later])
-    requests = np.rint(
-        usage.amounts[usage.row] / problem.timing.usual_work[usage.job, None]
-    ).astype(int)
-    for part, column in zip(problem.parts, requests.T.tolist(), strict=True):
-        model.add_cumulative([intervals[job] for job in usage.job], column, int(part.supply))
-    makespan = model.new_int_var(0, sum(duration), "")
+    """The shortest plan of a PSPLIB project or a job shop."""
+    model, starts, intervals, teams = _project_model(problem)
+    makespan = model.new_int_var(0, int(problem.timing.usual_work.sum()), "")
     model.add_max_equality(makespan, [interval.end_expr() for interval in intervals])
     model.minimize(makespan)
-    return _best_plan(problem, model, starts, np.arange(len(starts)), seconds, cores)
+    return _best_plan(problem, model, starts, teams, seconds, cores)
+
+
+def levelled_plans(problem: Problem, seconds: float, cores: int) -> list[Plan]:
+    """The least total delay of a project whose baseline is its earliest starts."""
+    model, starts, _, teams = _project_model(problem)
+    model.minimize(sum(starts))
+    return list(filter(None, [_best_plan(problem, model, starts, teams, seconds, cores)]))
+
+
+def _project_model(problem: Problem) -> tuple[Any, list[Any], list[Any], np.ndarray]:
+    """Precedences, a cumulative constraint per resource, and each job on its only team."""
+    duration, usage = problem.timing.usual_work, problem.usage
+    model, starts, intervals = _jobs_model(problem, int(duration.sum()))
+    for link in problem.timing.links:
+        model.add(starts[link.earlier] + int(duration[link.earlier]) <= starts[link.later])
+    requests = np.rint(usage.amounts[usage.row] / duration[usage.job, None]).astype(int)
+    for part, column in zip(problem.parts, requests.T.tolist(), strict=True):
+        model.add_cumulative([intervals[job] for job in usage.job], column, int(part.supply))
+    teams = np.array([only for (only,) in problem.columns.teams])
+    for team in np.flatnonzero(np.bincount(teams) > 1):
+        model.add_no_overlap([intervals[job] for job in np.flatnonzero(teams == team)])
+    return model, starts, intervals, teams
 
 
 def machine_plan(problem: Problem, seconds: float, cores: int) -> Plan | None:
@@ -160,10 +180,10 @@ def machine_plan(problem: Problem, seconds: float, cores: int) -> Plan | None:
     model, starts, intervals = _jobs_model(problem, horizon)
     model.add_no_overlap(intervals)
     costs = []
-    for job, start in zip(problem.jobs, starts, strict=True):
+    for job, end in zip(problem.jobs, (one.end_expr() for one in intervals), strict=True):
         early, late = model.new_int_var(0, horizon, ""), model.new_int_var(0, horizon, "")
-        model.add_max_equality(early, [0, (job.due_from or 0) - start - job.duration])
-        model.add_max_equality(late, [0, start + job.duration - job.due_to])
+        model.add_max_equality(early, [0, (job.due_from or 0) - end])
+        model.add_max_equality(late, [0, end - job.due_to])
         costs.append(int(job.early_cost) * early + int(job.late_cost) * late)
     model.minimize(sum(costs))
     return _best_plan(problem, model, starts, np.zeros(len(starts), dtype=int), seconds, cores)
@@ -171,13 +191,10 @@ def machine_plan(problem: Problem, seconds: float, cores: int) -> Plan | None:
 
 def _jobs_model(problem: Problem, horizon: int) -> tuple[Any, list[Any], list[Any]]:
     model = cp_model.CpModel()
-    starts = [model.new_int_var(0, horizon - job.duration, "") for job in problem.jobs]
-    pairs = zip(starts, problem.jobs, strict=True)
-    return (
-        model,
-        starts,
-        [model.new_fixed_size_interval_var(start, job.duration, "") for start, job in pairs],
-    )
+    durations = problem.timing.usual_work.tolist()
+    starts = [model.new_int_var(0, horizon - duration, "") for duration in durations]
+    pairs = zip(starts, durations, strict=True)
+    return model, starts, [model.new_fixed_size_interval_var(*pair, "") for pair in pairs]
 
 
 def _best_plan(

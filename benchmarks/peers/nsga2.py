@@ -7,11 +7,13 @@ default, which did clearly worse on precast-100.
 """
 
 import time
+from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
 from typing import Any
 
 import numpy as np
+from numpy.random import default_rng
 from pymoo.algorithms.moo.nsga2 import NSGA2
 from pymoo.core.problem import Problem as PymooProblem
 from pymoo.core.termination import NoTermination
@@ -23,8 +25,9 @@ from scipy.sparse import csr_array
 from benchmarks.peers.tables import demand_by_phase
 from moschedule import Plan, Problem
 from moschedule.model.arrays import Floats, Ints
+from moschedule.search import GenomeDuplicates, PlanSampling, SchedulingProblem
 from moschedule.search.archive import Archive
-from moschedule.search.variation import GenomeDuplicates
+from moschedule.search.kernels.layout import TERMS
 
 _POPULATION = 100
 
@@ -99,18 +102,31 @@ def nsga2_plans(problem: Problem, seconds: float, cores: int) -> list[Plan]:
 
 def _island(problem: Problem, seconds: float, seed: int) -> list[Ints]:
     model = StartsAndTeams(problem)
+    archive = Archive(3, 4000, lambda values: values.argmin(axis=0))
+    for children in _generations(model, model.around_baseline(default_rng(seed)), seconds, seed):
+        if len(valid := children[children.get("feas")]):
+            plans = list(np.stack(model.placed(valid.get("X")), axis=1))
+            archive.add(valid.get("F"), np.zeros((len(valid), TERMS)), plans)
+    return archive.plans
+
+
+def nsga2_on_our_genome(problem: Problem, seconds: float, cores: int) -> list[Plan]:
+    """For links, stock and calendars: the same operators, with our decoder and evaluator."""
+    posed = SchedulingProblem(problem, workers=cores)
+    for _ in _generations(posed, PlanSampling(), seconds, seed=0):
+        pass
+    return posed.front()
+
+
+def _generations(model: PymooProblem, sampling: Any, seconds: float, seed: int) -> Iterator[Any]:
     algorithm = NSGA2(
         pop_size=_POPULATION,
-        sampling=model.around_baseline(np.random.default_rng(seed)),
+        sampling=sampling,
         crossover=SBX(eta=15, prob=0.9, vtype=float, repair=RoundingRepair()),
         mutation=PM(eta=8, prob_var=2 / model.n_var, vtype=float, repair=RoundingRepair()),
         eliminate_duplicates=GenomeDuplicates(),
     ).setup(model, seed=seed, termination=NoTermination())
-    archive = Archive(3, 4000, lambda values: values.argmin(axis=0))
     end = time.perf_counter() + seconds
     while time.perf_counter() < end:
         algorithm.next()
-        valid = algorithm.off[algorithm.off.get("feas")]
-        if len(valid):
-            archive.add(valid.get("F"), list(np.stack(model.placed(valid.get("X")), axis=1)))
-    return archive.plans
+        yield algorithm.off

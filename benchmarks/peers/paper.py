@@ -13,7 +13,7 @@ _SHARES = (1, 0.05, 0.2, 0.01, 0.5, 0.1, 0.02, 0.35, 0.07, 0.15, 0.03, 0.7)
 
 
 def corrected_plans(
-    problem: Problem, largest_budget: float, seconds: float, cores: int
+    largest_budget: float, problem: Problem, seconds: float, cores: int
 ) -> list[Plan]:
     plans = [Plan.baseline(problem)]
     with get_context("spawn").Pool(cores) as pool, suppress(PoolTimeout, StopIteration):

@@ -20,12 +20,8 @@ Method = Literal["shifting", "packing", "shortening"]
 _KNOTS = 0.0, 0.7, 0.93, 1.0
 _HEAT = 0.42, 0.07, 0.012, 0.004  # hotter only scrambles the teams, which is slow to sort out
 _PRESSURE = 0.06, 0.25, 0.4, 0.6  # on an ordinary move's excess, at the lowest price
-_FALL = (
-    0.25,
-    0.12,
-    0.0,
-    0.0,
-)  # of a price's rise. So at first a tight cell is over a fifth of the time.
+_FIRMNESS = 1.0, 0.65, 0.5, 0.4  # exponents: by the end the prices do that work
+_FALL = 0.25, 0.12, 0.0, 0.0  # of a price's rise, so at first a tight cell is over 1/5 of the time
 _RISE = 120.0  # the logarithm of what a price would gain over a whole chain; faster is just noise
 _REPRICING = 250  # moves between changes of price, or more if there are more intervals to look at
 _LEAST_REPRICINGS = 400  # in a short chain
@@ -46,6 +42,7 @@ class Chain:
     genome: Ints  # where it has got to
     length: float  # in moves
     unit: float  # of energy
+    firmness: float = 1.0  # a factor on the first pressure, for where balance is hard to reach
     head_start: float = 0.0  # a share of the first cooling to skip, to keep more of its plan
     prices: Prices | None = None
     held: Bools | None = None  # the jobs that it leaves alone
@@ -75,6 +72,7 @@ class Chain:
         period = int(min(max(_REPRICING, intervals), self.length / _LEAST_REPRICINGS + 1))
         rise = min(_RISE * period / self.length, 1.0)
         heats, pressures = (self.unit * self._along(knots, span) for knots in (_HEAT, _PRESSURE))
+        pressures *= self.firmness ** np.interp(span, _KNOTS, _FIRMNESS)
         falls = rise * np.interp(span, _KNOTS, _FALL)
         return Cooling(
             rounds=1,

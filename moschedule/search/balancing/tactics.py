@@ -23,6 +23,9 @@ _GROWTH = 1.3  # from one fresh chain to the next, so that a long search is not 
 _PACKING_MOVES = 3  # times as many, as each change of order places half of the jobs anew
 _FRESH_SHARE = 0.65  # of what is left, so that there is time to refine its plan
 _BEHIND = 1.1  # a method whose best plan costs so much more than the other's is dropped
+_DENSE_LINKS = 0.5  # per job; with fewer, a short chain's failure says little against shifting
+_FIRMER, _SOFTER = 1.6, 0.87  # fresh chains get, after one that ended unbalanced or balanced
+_FIRMEST = 6  # beyond this, jobs flee the excess before they have found their cheap places
 _ATTEMPTS = 2  # fresh chains in a lane that end unbalanced, before the best balance so far will do
 
 # Between fresh chains, others anneal one stretch of the best plan while the rest is held.
@@ -43,15 +46,14 @@ class Tactics:
         self.slice = max(int(min(_STRETCH_MOVES * stretch, most_slice)), 1)
         self._stretch_slices = math.ceil(min(_STRETCH_MOVES * stretch / self.slice, 4) - 0.01)
         self._can_pack = bool(problem.instance.setup["measure"] == OVERLOAD)
+        self._linked = len(problem.freedom.links) >= _DENSE_LINKS * self._jobs
+        self._firmness = 1.0
         self._fresh = [0] * LANES  # chains begun, by lane
         self._refining = [0.0] * LANES  # moves due to stretches
         self._reached: dict[Method, float] = {"shifting": math.inf, "packing": math.inf}
         self._ended = 0  # fresh chains
         self._unit = 1.0  # from the last chain, for as long as no balanced plan is known
-        self._prices: tuple[float, Prices | None] = (
-            math.inf,
-            None,
-        )  # of the best plan, and its energy
+        self._prices: tuple[float, Prices | None] = math.inf, None  # the best plan's, by its energy
 
     def next_chain(self, lane: int, left: float, rng: np.random.Generator) -> Chain | None:
         if self._ended >= _ATTEMPTS * _EDGE:
@@ -83,7 +85,7 @@ class Tactics:
             unit = math.sqrt(unit)  # list scheduling moves jobs much further than they need go
         aim = self._edge.aim(finish, 1 if lane == _CHEAPEST else rng.uniform(-1, 1))
         first = self._problem.encode(self._problem.first_plan)
-        return Chain(method, aim, finish, first, length, unit, is_fresh=True)
+        return Chain(method, aim, finish, first, length, unit, self._firmness, is_fresh=True)
 
     def learn(self, chain: Chain, outcome: Outcome) -> None:
         energy = float(self._edge.energy(outcome.terms))
@@ -93,14 +95,20 @@ class Tactics:
             self._ended += 1
             self._reached[chain.method] = min(self._reached[chain.method], energy)
             self._unit = 2 * self._edge.unit(outcome.terms, outcome.placed)
+        if chain.is_fresh and chain.method == "shifting" and chain.finish == NO_CAP:
+            factor = _SOFTER if energy < math.inf else _FIRMER
+            self._firmness = min(max(self._firmness * factor, 1), _FIRMEST)
 
     def _method(self, lane: int) -> Method:
         """Shifting and packing race, until one is clearly behind."""
         shifting, packing = self._reached["shifting"], self._reached["packing"]
         if not self._can_pack or (self._ended >= LANES and _BEHIND * shifting <= packing):
             return "shifting"
-        # Shifting needs longer to show its worth, so one lane gives it a second chance.
-        if shifting > _BEHIND * packing and (lane != _EITHER or self._fresh[lane] > 1):
+        # Shifting needs longer to show its worth, so it gets more chances.
+        chances = 2 if not self._linked else lane == _EITHER
+        if lane != _EDGE and 0 < self._fresh[lane] <= chances:
+            return "shifting"
+        if shifting > _BEHIND * packing:
             return "packing"
         if not self._ended:
             return "packing" if lane == _EDGE else "shifting"
@@ -156,7 +164,7 @@ class Tactics:
         unit, prices = edge.unit_by(finish) or self._unit, self._prices[1]
         aim = edge.aim(finish)
         kept = prices and Prices(prices.cells**_KEPT_PRICES, aim.prices)
-        return Chain(method, aim, finish, genome, length, unit, rng.random(), kept)
+        return Chain(method, aim, finish, genome, length, unit, self._firmness, rng.random(), kept)
 
     def _shortening(self, lane: int, left: float) -> Chain:
         length = self._in_slices(min(self._fresh_length(lane, "packing"), left))
