@@ -132,7 +132,7 @@ class Budget:
 
 def usual_generations(problem: Problem) -> int:
     """By size alone, so that a seed gives the same front on any number of cores."""
-    by_jobs = np.interp(np.log10(len(problem.jobs)), [1, 2, 3, 4], [100, 32, 14, 8])
+    by_jobs = np.interp(np.log10(len(problem.jobs)), [1, 2, 3, 4], [160, 32, 14, 8])
     # A move takes longer the more parts there are, and the more intervals a job spans.
     spanned = problem.clock.intervals_until(int(problem.timing.usual_work.mean()))
     return max(5, int(by_jobs / max(1, len(problem.parts) * spanned / 500) ** 0.8))

@@ -59,7 +59,7 @@ class BalanceRepair(_SeededRepair):
         self.moves = moves
 
     def _repair(self, problem: SchedulingProblem, genomes: Ints, rng: np.random.Generator) -> Ints:
-        if not problem.instance.setup["tracks_parts"]:
+        if not (problem.instance.setup["tracks_parts"] or _packable(problem)):
             return genomes
         if "campaign" not in problem.memory:
             problem.memory["campaign"] = Campaign(
@@ -185,4 +185,4 @@ def _packable(problem: SchedulingProblem) -> bool:
     setup = problem.instance.setup
     watched = set(np.flatnonzero(problem.instance.terms["watched"]).tolist())
     overload = not setup["tracks_parts"] or setup["measure"] == OVERLOAD
-    return overload and watched <= {MAKESPAN, PROXIMITY}
+    return overload and set() < watched <= {MAKESPAN, PROXIMITY}

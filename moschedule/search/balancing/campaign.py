@@ -16,7 +16,9 @@ from moschedule.search.kernels.layout import Table
 from moschedule.search.pymoo_problem import SchedulingProblem
 
 _TURNS = 26  # a generation's effort, in children's turns: more than all of its children get
-_LEAST_EFFORT = 1 / 16  # of that, once fresh chains keep finding the same plan
+_LONGEST_TURN = 400_000  # moves; the rest of a large problem's front needs the larger share
+_EASING = 3  # a fresh chain that ends on the best plan again divides that effort by this
+_LEAST_EFFORT = 1 / 16
 _SAFE_SHARE = 0.9  # of the budget that seems to be left, by which a chain must end
 
 
@@ -29,8 +31,8 @@ class _Running:
 class Campaign:
     def __init__(self, problem: SchedulingProblem, turn: int) -> None:
         """`turn` is the moves that a child gets."""
-        self._problem, self._turn, self._edge = problem, turn, Edge(problem)
-        self._tactics = Tactics(problem, self._edge, most_slice=_TURNS * turn // LANES)
+        self._problem, self._turn, self._edge = problem, min(turn, _LONGEST_TURN), Edge(problem)
+        self._tactics = Tactics(problem, self._edge, most_slice=_TURNS * self._turn // LANES)
         self._lanes: list[_Running | None] = [None] * LANES
         self._gains: list[Table] = []  # the last few plans that a stretch improved
         self._effort = 1.0
@@ -80,7 +82,7 @@ class Campaign:
         self._tactics.learn(chain, outcome)
         gain = running.to_beat - float(self._edge.energy(outcome.terms, chain.finish))
         if chain.is_fresh and math.isclose(gain, 0, abs_tol=1e-6):
-            self._effort = max(self._effort / 2, _LEAST_EFFORT)
+            self._effort = max(self._effort / _EASING, _LEAST_EFFORT)
         elif chain.is_fresh and gain > 0:
             self._effort = 1.0
         if chain.held is not None and gain > 0:

@@ -29,9 +29,9 @@ _STRICTNESS = 1e4  # any balanced plan is better than any other
 
 _ORDER_HEAT = 0.8, 0.16, 0.1, 0.08  # a change of order moves several jobs
 _HOPE = 2.5  # an order that is this much worse half way seldom recovers
-_LENGTH_HEAT = 0.45, 0.45, 0.45, 0.45  # in steps of makespan
-_CARRIED = 3
-_CRITICAL = 0
+_LENGTH_HEAT = 0.13, 0.05, 0.04, 0.035  # on makespan, where the unit is a typical job's duration
+_CARRIED = 2  # jobs at once, as one alone seldom shortens a plan
+_CRITICAL = 8  # draws for a job with no slack; the others get a turn when all of them miss
 
 
 @dataclass
@@ -64,7 +64,7 @@ class Chain:
     def _stage(self, span: Floats, intervals: int) -> Cooling | Packing:
         moves, settles = max(round((span[1] - span[0]) * self.length), 1), bool(span[1] == 1)
         if self.method == "shortening":
-            first, last = self._along(_LENGTH_HEAT, span)
+            first, last = self.unit * self._along(_LENGTH_HEAT, span)
             return Packing(moves, True, first, last, _CARRIED, _CRITICAL, np.inf, settles)
         if self.method == "packing":  # it hands on one plan alone, so late on that is its best
             first, last = self.unit * self._along(_ORDER_HEAT, span)

@@ -25,8 +25,7 @@ _ROUNDING = 1e-7  # of a sum that is kept up move by move
 
 class Edge:
     def __init__(self, problem: SchedulingProblem) -> None:
-        assert problem.landmarks.tolerance
-        self._problem, (name, bound) = problem, problem.landmarks.tolerance
+        self._problem, (name, bound) = problem, problem.landmarks.tolerance or ("proximity", 0.0)
         self._term, self._tolerance, self._bound = TERM_OF[name], bound, bound
         if self._term == SHORTAGE and not bound:  # the same plans, with a price for each cell
             self._term = PROXIMITY
@@ -66,6 +65,10 @@ class Edge:
         energies = self.energy(archive.terms, finish)
         least = float(energies.min(initial=np.inf))
         return least, archive.plans[energies.argmin()] if least < np.inf else None
+
+    @property
+    def cheapest_is_on_time(self) -> bool:
+        return self.best(self.on_time)[0] <= self.best()[0] < np.inf
 
     def finishes(self) -> Ints:
         """Of the balanced plans, in order."""

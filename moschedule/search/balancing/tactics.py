@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from moschedule.model.arrays import EPSILON, Bools
+from moschedule.search.aims import Aim
 from moschedule.search.balancing.chains import Chain, Method
 from moschedule.search.balancing.edge import Edge
 from moschedule.search.effort import at_once
@@ -19,6 +20,7 @@ _CHEAPEST, _ON_TIME, _EITHER, _EDGE = range(LANES)
 
 # A fresh chain starts from the baseline. The first is short, as it only sets the scale of the heat.
 _FIRST_MOVES, _FRESH_MOVES = 3_000, 30_000  # per job
+_LARGE = 500  # jobs; beyond this, more moves are better spent on stretches
 _GROWTH = 1.3  # from one fresh chain to the next, so that a long search is not just many short ones
 _PACKING_MOVES = 3  # times as many, as each change of order places half of the jobs anew
 _FRESH_SHARE = 0.65  # of what is left, so that there is time to refine its plan
@@ -46,6 +48,7 @@ class Tactics:
         self.slice = max(int(min(_STRETCH_MOVES * stretch, most_slice)), 1)
         self._stretch_slices = math.ceil(min(_STRETCH_MOVES * stretch / self.slice, 4) - 0.01)
         self._can_pack = bool(problem.instance.setup["measure"] == OVERLOAD)
+        self._duration = max(float(np.median(problem.problem.timing.usual_work)), 1.0)
         self._linked = len(problem.freedom.links) >= _DENSE_LINKS * self._jobs
         self._firmness = 1.0
         self._fresh = [0] * LANES  # chains begun, by lane
@@ -62,7 +65,8 @@ class Tactics:
         if not self._edge.goals.any():  # all that counts is the finish
             return self._shortening(lane, left) if self._can_pack and has_finish else None
         finishes, method = self._edge.finishes(), self._method(lane)
-        if lane == _EDGE and has_finish and len(finishes) and self._ended:
+        is_spare = lane == _EDGE or (lane == _ON_TIME and self._edge.cheapest_is_on_time)
+        if is_spare and has_finish and len(finishes) and self._ended:
             return self._along_the_edge(method, rng)
         on_time = has_finish and len(finishes) and finishes[0] <= self._edge.on_time + EPSILON
         if lane == _ON_TIME and has_finish and self._fresh[lane] == 1:
@@ -117,14 +121,14 @@ class Tactics:
     def _fresh_length(self, lane: int, method: Method) -> float:
         if not (count := self._fresh[lane]):
             return _FIRST_MOVES * self._jobs
-        moves = _FRESH_MOVES * self._jobs * _GROWTH ** min(count - 1, 20)
+        moves = _FRESH_MOVES * min(self._jobs, _LARGE) * _GROWTH ** min(count - 1, 20)
         return moves * (_PACKING_MOVES if method == "packing" else 1)
 
     def _in_slices(self, moves: float) -> int:
         return self.slice * max(round(moves / self.slice), 1)
 
     def _stretch(self, best: Table, finish: float, rng: np.random.Generator) -> Chain:
-        aim, prices = self._edge.aim(finish), self._prices[1]
+        aim = self._edge.aim(finish)
         return Chain(
             "shifting",
             aim,
@@ -132,7 +136,7 @@ class Tactics:
             self._problem.genome_of(best),
             self._stretch_slices * self.slice,
             _STRETCH_HEAT * (self._edge.unit_by(finish) or self._unit),
-            prices=prices and Prices(prices.cells**_KEPT_PRICES, aim.prices),
+            prices=self._kept(aim),
             held=self._outside_a_stretch(best, rng),
         )
 
@@ -161,13 +165,24 @@ class Tactics:
             self._problem.genome_of(near),
             _EDGE_SLICES * self._stretch_slices * self.slice,
         )
-        unit, prices = edge.unit_by(finish) or self._unit, self._prices[1]
-        aim = edge.aim(finish)
-        kept = prices and Prices(prices.cells**_KEPT_PRICES, aim.prices)
-        return Chain(method, aim, finish, genome, length, unit, self._firmness, rng.random(), kept)
+        unit = self._duration if method == "shortening" else edge.unit_by(finish) or self._unit
+        aim, head_start = edge.aim(finish), rng.random()
+        return Chain(
+            method, aim, finish, genome, length, unit, self._firmness, head_start, self._kept(aim)
+        )
+
+    def _kept(self, aim: Aim) -> Prices | None:
+        prices = self._prices[1]
+        return prices and Prices(prices.cells**_KEPT_PRICES, aim.prices)
 
     def _shortening(self, lane: int, left: float) -> Chain:
-        length = self._in_slices(min(self._fresh_length(lane, "packing"), left))
+        """Half of the lanes go on from the best plan, and the others start afresh."""
+        length, problem = self._fresh_length(lane, "packing"), self._problem
+        length = self._in_slices(left if self._fresh[lane] and left < 2 * length else length)
         self._fresh[lane] += 1
-        first = self._problem.encode(self._problem.first_plan)
-        return Chain("shortening", self._edge.aim(), NO_CAP, first, length, 1.0)
+        finishes, genome = self._edge.finishes(), problem.encode(problem.first_plan)
+        goes_on = lane % 2 == 1 and len(finishes) > 0
+        if goes_on:
+            genome = problem.genome_of(self._edge.best(finishes[0])[1])
+        aim, unit = self._edge.aim(), self._duration
+        return Chain("shortening", aim, NO_CAP, genome, length, unit, head_start=goes_on / 2)
