@@ -9,7 +9,7 @@ import moschedule
 from moschedule.model import objectives
 from moschedule.model.problem import MEASURES
 
-OBJECTIVES = tuple(objectives.OBJECTIVES)[:6]
+OBJECTIVES = tuple(name for name, one in objectives.OBJECTIVES.items() if not one.on_request)
 
 ROOT = Path(__file__).parent.parent
 PROBLEMS, DATA = ROOT / "problems", ROOT / "tests" / "data"

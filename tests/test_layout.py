@@ -1,23 +1,17 @@
 """The public names, and the one-way flow between folders."""
 
 import ast
+import re
 
 import pytest
 
 import moschedule
 from tests.support import ROOT
 
-MAY_IMPORT = {
-    "model": set(),
-    "files": {"model"},
-    "exchange": {"model", "files", "lxml"},
-    "planning": {"model", "files"},
-    "proof": {"model", "planning", "decision", "highspy"},
-    "search": {"model", "files", "planning", "proof", "numba", "llvmlite", "pymoo"},
-    "decision": {"model"},
-    "report": {"model", "files", "decision", "plotly"},
-    "experiment": {"model", "files", "search", "decision", "report"},
-}
+ROWS = re.findall(
+    r"^\| `(\w+)/` \|.*\|(.*)\|$", (ROOT / "docs" / "architecture.md").read_text("utf-8"), re.M
+)
+MAY_IMPORT = {folder: set(re.findall(r"`(\w+)`", names)) for folder, names in ROWS}
 GUARDED = {*MAY_IMPORT, "cli", "rich", "typer", "print"}.union(*MAY_IMPORT.values())
 
 
@@ -32,7 +26,12 @@ def test_data_goes_one_way(folder):
                 used |= {alias.name.split(".")[0] for alias in node.names}
             elif isinstance(node, ast.Name) and node.id == "print":
                 used.add("print")
-    assert used & GUARDED <= MAY_IMPORT[folder] | {folder}
+    assert (used & GUARDED) - {folder} == MAY_IMPORT[folder]
+
+
+def test_the_table_has_every_folder():
+    folders = {path.parent.name for path in (ROOT / "moschedule").glob("*/__init__.py")}
+    assert folders == {*MAY_IMPORT, "cli"}
 
 
 @pytest.mark.parametrize("module", [moschedule, moschedule.report, moschedule.search])

@@ -9,27 +9,19 @@ from dataclasses import dataclass
 import numpy as np
 
 from moschedule.model.arrays import EPSILON, Floats
-from moschedule.search.kernels.layout import (
-    COST,
-    EXPECTED,
-    LATE,
-    MAKESPAN,
-    MISSED,
-    PROXIMITY,
-    SHORTAGE,
-    TERMS,
-    WINDOWS,
-    Work,
-)
+from moschedule.model.objectives import OBJECTIVES
+from moschedule.search.kernels.layout import LATE, MAKESPAN, PROXIMITY, TERM_OF, TERMS, Work
 from moschedule.search.pymoo_problem import NO_CAP, SchedulingProblem
 
-IS_SUM = np.isin(np.arange(TERMS), (COST, WINDOWS, MISSED, SHORTAGE, EXPECTED))
+IS_SUM = np.isin(np.arange(TERMS), [TERM_OF[name] for name in TERM_OF if OBJECTIVES[name].is_sum])
 
 # Shares of the aims. The rest lie a random step from a known point.
-_FOR_THE_PLANNER = 0.2  # within tolerance, where the short list comes from
+_FOR_THE_PLANNER = 0.07  # within tolerance; few, as `balancing` works there too
 _AT_THE_ENDS = 0.07  # a new best in one objective
-_POLISHING = 0.2  # of the others: a known point's own caps
+_POLISHING = 0.1  # of the others: a known point's own caps
 _BOLD = 0.5  # of the others, fading as the front fills: anywhere below a known point
+_FULL_FRONT = 300  # points, at which the bold share has halved
+_GOAL_DISCOUNTED = 0.3  # of the aims beyond the known front, where a wall of cost may be in the way
 
 _STEPS = 0.01, 0.15  # the smallest and largest step, as shares of the front's extent
 _TOLL = 0.05
@@ -130,7 +122,7 @@ class Chart:
         point = self.points[row]
         if self._rng.random() < _POLISHING:
             return point
-        if self._rng.random() < _BOLD / (1 + len(self.points) / 300):
+        if self._rng.random() < _BOLD / (1 + len(self.points) / _FULL_FRONT):
             return self._rng.uniform(np.minimum(self._floor[self._columns], point), point)
         return self._step_from(row)
 
@@ -168,8 +160,8 @@ class Chart:
         goals[sums] = rng.dirichlet(np.full(len(sums), 0.5)) + 0.01 * (len(sums) > 1)
         caps[sums[goals[sums].argmax()] if rng.random() < 0.5 else sums] = NO_CAP
         beyond = (self.points > caps[columns] + EPSILON)[:, ~self._summed].any(axis=1).all()
-        if (beyond or not self._problem.archive) and rng.random() < 0.3:
-            goals *= 10 ** rng.uniform(-2, 0)  # new ground may lie behind a wall of cost
+        if (beyond or not self._problem.archive) and rng.random() < _GOAL_DISCOUNTED:
+            goals *= 10 ** rng.uniform(-2, 0)
 
     def _best_under(self, caps: Floats, strictly: bool = False) -> int:
         """The known point with the lowest sums, counting its excess over the caps against it."""

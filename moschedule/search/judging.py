@@ -36,6 +36,7 @@ class Judge:
             **self.own,
         }
         self.constraints = tuple(constraints)
+        self.unseen = [name for name in self.formulas if name not in TERM_OF]  # by the kernels
 
     def __bool__(self) -> bool:
         return bool(self.formulas or self.constraints)

@@ -101,9 +101,9 @@ class LocalSearch(_SeededRepair):
         self.moves = moves
 
     def _repair(self, problem: SchedulingProblem, genomes: Ints, rng: np.random.Generator) -> Ints:
-        if problem.judge.own or problem.constraint_names:
+        if problem.judge.unseen or problem.constraint_names:
             # With no objective of ours the kernels have nothing to go by.
-            guided = len(problem.judge.own) < len(problem.names)
+            guided = not set(problem.names) <= set(problem.judge.unseen)
             walks = rng.random(len(genomes)) < (_WALKING if guided else 1)
             if walks.any():
                 steps = effort.walking_steps(self.moves or effort.usual_moves(problem))
@@ -152,7 +152,7 @@ class UndoRepair(_SeededRepair):
     def _repair(self, problem: SchedulingProblem, genomes: Ints, rng: np.random.Generator) -> Ints:
         watched = problem.instance.terms["watched"] > 0
         # It cannot tell what a change buys in the user's own functions.
-        if not watched[COST] or problem.judge.own or problem.constraint_names:
+        if not watched[COST] or problem.judge.unseen or problem.constraint_names:
             return genomes
         goals, sweeps = np.eye(TERMS)[COST], effort.undoing(len(problem.problem.jobs))
         tasks = [

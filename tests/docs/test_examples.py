@@ -22,6 +22,8 @@ def test_the_python_examples(run):
     for block in blocks("python.md", "python"):
         exec(block, names)
     assert names["choice"].objectives["proximity"] == 0
+    assert names["own"].front["idle_time"].min() == 0
+    assert max(map(names["at_most_three_moved"], names["own"].plans)) == 0
     assert len(names["plans"]) >= len({tuple(row) for row in names["outcome"].F}) > 1
 
 

@@ -10,7 +10,6 @@ from hypothesis import strategies as st
 
 import moschedule
 from moschedule import NoPlanError, Plan, evaluate
-from moschedule.model import objectives
 from moschedule.search import SchedulingProblem, UndoRepair
 from moschedule.search.aims import aim_at
 from moschedule.search.archive import nondominated
@@ -20,9 +19,7 @@ from moschedule.search.kernels.layout import PRICE, TERMS
 from moschedule.search.kernels.scoring import score
 from tests.model.sites import random_site
 from tests.proof.enumeration import small_site, valid_plans
-from tests.support import random_problem
-
-OBJECTIVES = tuple(name for name, one in objectives.OBJECTIVES.items() if not one.on_request)
+from tests.support import OBJECTIVES, random_problem
 
 seeds = st.integers(0, 10**6)
 

@@ -36,7 +36,7 @@ _STRETCH_MOVES = 10_000  # per job in a stretch of middling length; this is one 
 _REFINING = 0.6  # moves on stretches, for each one in fresh chains
 _STRETCH_HEAT = 1.2  # the held jobs around it keep it from melting
 _KEPT_PRICES = 0.7  # an exponent: they tell where it is tight, but were learnt for another plan
-_EDGE_SLICES = 2  # for a chain towards an earlier finish, which starts from the nearest plan
+_EDGE_SLICES = 2  # for a chain towards an earlier finish
 
 
 class Tactics:
@@ -160,16 +160,27 @@ class Tactics:
         elif kind == 1 and method == "shifting":
             finish = finishes[0] if rng.random() < 0.5 else finish
             return self._stretch(edge.best(finish)[1], finish, rng)
-        near = edge.best(finishes[finishes >= finish][0])[1]
-        genome, length = (
+        # The nearest plan may be a poor one, so the cheapest is as good a start.
+        origin = finishes[finishes >= finish][0] if rng.random() < 0.5 else NO_CAP
+        near, aim = edge.best(origin)[1], edge.aim(finish)
+        unit = self._duration if method == "shortening" else edge.unit_by(origin) or self._unit
+        return Chain(
+            method,
+            aim,
+            finish,
             self._problem.genome_of(near),
             _EDGE_SLICES * self._stretch_slices * self.slice,
+            unit,
+            self._firmness,
+            head_start=rng.random(),
+            prices=self._kept(aim),
+            held=self._before_the_last_stretch(near) if method == "shifting" else None,
         )
-        unit = self._duration if method == "shortening" else edge.unit_by(finish) or self._unit
-        aim, head_start = edge.aim(finish), rng.random()
-        return Chain(
-            method, aim, finish, genome, length, unit, self._firmness, head_start, self._kept(aim)
-        )
+
+    def _before_the_last_stretch(self, placed: Table) -> Bools | None:
+        """A long plan's finish is made near its end, and stirring the rest only costs."""
+        size = round(_STRETCH[1] * self._at_once)
+        return placed[0] < np.sort(placed[0])[-size] if self._jobs > 2 * size else None
 
     def _kept(self, aim: Aim) -> Prices | None:
         prices = self._prices[1]
