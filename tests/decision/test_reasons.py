@@ -244,6 +244,13 @@ def test_so_does_the_part_that_is_furthest_out_of_balance(weight, part):
     assert f"too much use of {part}" in reasons(problem, b=5)["b"]
 
 
+def test_deliveries_count_as_supply_in_naming_a_surplus():
+    problem = site(job("a"), job("b", "B", 5), uses="ab", proximity="deviation", balance_to=5)
+    parts = Part("beam", 20), Part("bolt", 0)
+    problem = replace(problem, parts=parts, deliveries=(Delivery("bolt", 0, 200),))
+    assert "too little use of bolt" in reasons(problem, b=0)["b"]
+
+
 def test_a_window_that_costs_nothing_to_miss_is_still_a_reason():
     problem = site(job("a", start=5, due_to=9, late_cost=0), job("z", start=30))
     assert reasons(problem, a=0)["a"].endswith("1 working day after its due window.")

@@ -36,6 +36,12 @@ def test_the_suggestion_ends_no_later_than_the_baseline(kope, finish, number):
     assert pick(front(kope, (500, 0, 30), (finish, 0, 20), (700, 0, 10))).number == number
 
 
+def test_with_no_baseline_the_suggestion_is_the_compromise(kope):
+    jobs = tuple(replace(job, start=None) for job in kope.jobs)
+    result = front(kope, (0.5, 0, 9), (2, 0, 3), (9, 0, 0), jobs=jobs, chosen_objectives=MAIN)
+    assert pick(result).number == 2
+
+
 def test_windows_on_which_all_plans_agree_leave_the_cheapest(kope):
     result = front(kope, (500, 0, 30, 0), (560, 0, 20, 0), names=WINDOWS)
     assert "it is the cheapest that ends" in pick(result).reason

@@ -290,3 +290,12 @@ def test_the_horizon_counts_chains_of_links():
     assert len(chain(5_000_000).links) == 1
     with pytest.raises(InputError, match="10,000,002 steps"):
         chain(5_000_001)
+
+
+def test_a_stage_is_built_once_unless_it_says_otherwise():
+    problem = site(
+        parts=PART,
+        stages=[{"type": "a", "stage": "walls"}],
+        bom=[{"module": "a", "stage": "walls", "p": 3}],
+    )
+    assert problem.usage.amounts.sum() == 3

@@ -59,6 +59,7 @@ def test_nor_does_a_template_of_format_1():
         ("jobs", "lag", [1, 0.5]),
         ("jobs", "needs_team", ["no", "crane"]),
         ("jobs", "overrun", [0.1, 40]),
+        ("jobs", "label", ["Hall", "bell\a"]),
         ("jobs", "End date", ["2027-03-01", None]),
         ("parts", "stock", [4, "plenty"]),
         ("parts", "price", [4, "on request"]),

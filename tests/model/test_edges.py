@@ -1,5 +1,6 @@
 """Each rule just inside and just outside its edge."""
 
+from dataclasses import replace
 from datetime import date
 
 import numpy as np
@@ -440,3 +441,20 @@ def test_what_is_no_problem_or_no_plan_is_not_evaluated():
 def test_luck_shortens_a_job_to_one_step_at_most(duration, least):
     delays = Delays.of(site(on_a("a", duration, 0), spread=1))
     assert delays.durations(np.array([-9.0])).tolist() == [least]
+
+
+def test_a_link_with_a_fixed_job_is_held_by_the_windows_alone():
+    problem = site(on_a("a", 2, 1, pinned=True), Job("b", 1), links=(Link("b", "a"),))
+    freedom = freedom_of(problem)
+    assert (freedom.links, freedom.earliest[1]) == ((), 3)
+
+
+@pytest.mark.parametrize("scale", [1e-12, 1e12])
+def test_a_mix_is_the_same_in_any_unit(scale):
+    problem = site(
+        on_a("a", 1, 0),
+        parts=(Part("p", scale), Part("q", scale)),
+        bom=(BomRow("a", None, {"p": 2 * scale}),),
+    )
+    assert evaluate(problem).objectives["proximity"] == 1
+    assert evaluate(replace(problem, proximity="mix")).objectives["proximity"] == 0.5
