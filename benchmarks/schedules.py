@@ -18,6 +18,7 @@ from moschedule import Plan, Problem
 from moschedule.exchange.notes import Topic
 from moschedule.exchange.opening import projects_in
 from moschedule.files.problems.writing import write_problem
+from moschedule.model.arrays import NONE
 from moschedule.model.demand import demand_of
 from moschedule.model.freedom import freedom_of
 
@@ -166,7 +167,12 @@ def _delayed(problem: Problem) -> Plan:
     delays = rng.integers(1, _LONGEST_DELAY + 1, count) * (
         rng.permutation(count) < _DELAYED_SHARE * count
     )
-    wanted = np.minimum(columns.start + delays, freedom_of(problem).latest_start)
+    # Each is put off to a working day. A milestone has no days off, so it goes by a one-day job's.
+    jobs = tuple(replace(job, duration=job.duration or 1) for job in problem.jobs)
+    timing, wanted = replace(problem, jobs=jobs).timing, columns.start + delays
+    for job in np.flatnonzero(delays).tolist():
+        wanted[job] = timing.mode(job, NONE).first_start(wanted[job])
+    wanted = np.minimum(wanted, freedom_of(problem).latest_start)
     releases = np.where(columns.frozen, columns.release, np.maximum(wanted, columns.release))
     pairs = zip(problem.jobs, releases.tolist(), strict=True)
     held = replace(problem, jobs=tuple(replace(job, release=release) for job, release in pairs))
