@@ -18,6 +18,7 @@ from benchmarks.synthetic import programme
 from moschedule import Plan, Problem
 from moschedule.decision.indicators import Yardstick
 from moschedule.model.arrays import EPSILON, Floats
+from moschedule.search import RepairChain, RuleRepair
 from moschedule.search.archive import nondominated
 
 Rows = Iterator[dict[str, Any]]
@@ -27,7 +28,12 @@ SEEDS = range(5)
 _HELD_OUT = "held-out"  # never used for tuning
 _NSGA2, _ON_OUR_GENOME = {"stock NSGA-II": nsga2_plans}, {"stock NSGA-II": nsga2_on_our_genome}
 _BOTH = _NSGA2 | {"CP-SAT, balanced": balanced_plans}
-_REPAIRS = ("rule_repair", "balance_repair", "local_search", "undo_repair")
+_ABLATIONS: dict[str, dict[str, Any]] = {
+    "no balance repair": {"balance_repair": False},
+    "no local search": {"local_search": False},
+    "no undo repair": {"undo_repair": False},
+    "with rule repair": {"repair": RepairChain(RuleRepair(), RepairChain())},
+}
 _LEVELLING, _LEVELLING_SECONDS = ("j605_1", "j6025_1", "j1201_1", "j12026_1"), 20
 _PROVEN = ((564, 0.1, 6.96), (600, 0.0, 9.62), (500, 0.05, 21.70))
 
@@ -132,7 +138,7 @@ def _compared(problem: Problem, trial: _Trial, cores: int, scale: float) -> Rows
         }
 
     ours = [("moschedule", seed, {}) for seed in SEEDS]
-    ours += [(f"no {name}", 0, {name: False}) for name in _REPAIRS * trial.ablated]
+    ours += [(name, 0, settings) for name, settings in _ABLATIONS.items() if trial.ablated]
     for solver, seed, settings in ours:
         result = moschedule.solve(problem, seconds=seconds, seed=seed, workers=cores, **settings)
         speed = round(result.effort.moves / result.effort.seconds)

@@ -100,7 +100,8 @@ def _browsed(report: Path) -> dict[str, Any]:
 
     click = """async (row) => {
         const began = performance.now(), frame = () => new Promise(requestAnimationFrame);
-        document.querySelectorAll("#plan-table tbody tr")[row].click();
+        const rows = document.querySelectorAll("#plan-table tbody tr");
+        rows[row % rows.length].click();
         while (!document.body.dataset.drawn) await frame();
         await frame();
         return performance.now() - began;

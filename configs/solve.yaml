@@ -1,7 +1,7 @@
 # Settings for one search: moschedule solve problems/kope --config configs/solve.yaml
 # Every key is optional, and flags override the file. The values shown are the defaults,
 # but for `seconds`.
-format: 1
+format: 2
 seed: 0
 seconds: 10            # or `generations`, which gives the same front on every run
 algorithm: nsga2       # nsga2, nsga3 or smsemoa
@@ -16,7 +16,7 @@ mutation_rate: 0.3
 # moves: 20000         # of local search per child; by default it grows with the number of jobs
 
 # The repair operators, in the order in which they run
-rule_repair: true      # writes the restored rules into the genome; plans keep the rules either way
-balance_repair: true   # moves jobs out of unbalanced intervals
+rule_repair: true      # writes the restored rules into the genome; only where local search is off
+balance_repair: true   # seeks the balanced plans, from which the short list comes
 local_search: true     # anneals each child towards its own part of the front
 undo_repair: true      # takes back changes that buy nothing

@@ -125,7 +125,7 @@ def _named(settings: Settings, objectives: int, operators: dict[str, Any]) -> An
 
 def _repair(settings: Settings) -> Repair:
     chosen = (
-        (settings.rule_repair, RuleRepair()),
+        (settings.rule_repair and not settings.local_search, RuleRepair()),  # which does that too
         (settings.balance_repair, BalanceRepair(settings.moves)),
         (settings.local_search, LocalSearch(settings.moves)),
         (settings.undo_repair, UndoRepair()),

@@ -168,11 +168,11 @@ class UndoRepair(_SeededRepair):
 
 
 class RepairChain(Repair):
-    """Several repairs in turn; by default all four of ours."""
+    """Several repairs in turn; by default ours but `RuleRepair`, whose work the others do too."""
 
     def __init__(self, *repairs: Repair) -> None:
         super().__init__()
-        self.repairs = repairs or (RuleRepair(), BalanceRepair(), LocalSearch(), UndoRepair())
+        self.repairs = repairs or (BalanceRepair(), LocalSearch(), UndoRepair())
 
     def do(self, problem: SchedulingProblem, pop: Any, **kwargs: Any) -> Any:
         for repair in self.repairs:

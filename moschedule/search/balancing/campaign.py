@@ -16,7 +16,7 @@ from moschedule.search.kernels.layout import Table
 from moschedule.search.pymoo_problem import SchedulingProblem
 
 _TURNS = 26  # a generation's effort, in children's turns: more than all of its children get
-_LONGEST_TURN = 400_000  # moves; the rest of a large problem's front needs the larger share
+_LONGEST_TURN = 300_000  # moves; the rest of a large problem's front needs the larger share
 _EASING = 3  # a fresh chain that ends on the best plan again divides that effort by this
 _LEAST_EFFORT = 1 / 16
 _SAFE_SHARE = 0.9  # of the budget that seems to be left, by which a chain must end
