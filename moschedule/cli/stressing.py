@@ -175,7 +175,8 @@ def _say_intervals(found: "Stress") -> None:
 
 
 def _say_jobs(found: "Stress") -> None:
-    from moschedule.model.wording import counted, job_title, length_of_time, number
+    from moschedule.decision.sentences import to_buy_words
+    from moschedule.model.wording import counted, job_title, length_of_time
 
     problem, clock = found.plan.problem, found.plan.problem.clock
     if found.jobs.empty:
@@ -185,7 +186,7 @@ def _say_jobs(found: "Stress") -> None:
     for name, delay, missed, shortage, finish in found.jobs[:_MOST_ROWS].values.tolist():
         effects = {
             f"{counted(missed, 'more deadline')} missed": missed,
-            f"{number(shortage)} more to buy in": shortage,
+            to_buy_words(problem, shortage, "more "): shortage,
             f"a finish {length_of_time(clock, finish)} later": finish,
         }
         title = job_title(problem, problem.job_names.index(name))

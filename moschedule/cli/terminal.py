@@ -32,7 +32,7 @@ def warn(warnings: Iterable[object]) -> None:
 
 def say_notes(notices: Iterable[str]) -> None:
     for notice in notices:
-        say(f"Note: {notice}.", "yellow")
+        say(f"Note: {notice.removesuffix('.')}.", "yellow")
 
 
 def say_json(value: Any) -> None:

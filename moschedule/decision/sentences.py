@@ -60,6 +60,17 @@ def values_sentence(problem: Problem, values: Values) -> str:
     )
 
 
+def amount_to_buy(total: float) -> str:
+    return number(total, 0 if total >= 100 else 1)
+
+
+def to_buy_words(problem: Problem, total: float, more: str = "") -> str:
+    amount = amount_to_buy(total)
+    if (problem.inflow.price != 1).any():
+        return f"{more}pieces worth {amount} to buy in"
+    return f"{amount} {more}{'piece' if amount == '1' else 'pieces'} to buy in"
+
+
 def _sentence(parts: list[str]) -> str:
     text = ", ".join(part for part in parts if part)
     return text[:1].upper() + text[1:]
@@ -90,12 +101,7 @@ def _compared(problem: Problem, name: str, values: Values, before: Values | None
 
 def _to_buy(problem: Problem, values: Values) -> str:
     total = values["total_shortage"]
-    if total <= EPSILON:
-        return ""
-    amount = number(total, 0 if total >= 100 else 1)
-    if (problem.inflow.price != 1).any():
-        return f"pieces worth {amount} to buy in"
-    return f"{amount} {'piece' if amount == '1' else 'pieces'} to buy in"
+    return to_buy_words(problem, total) if total > EPSILON else ""
 
 
 def _apart(result: Result) -> str:

@@ -1,5 +1,6 @@
 """What `prove` has shown, in a planner's words."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 from moschedule.decision.sentences import values_sentence
@@ -29,9 +30,16 @@ def sentences_of(
     if interrupted:
         sentences.append("The proof was interrupted, so more time may raise the bound.")
     if bottlenecks:
-        places = "; ".join(f"{one.part}, {one.period}" for one in bottlenecks)
-        sentences.append(f"More supply would help most here: {places}.")
+        sentences.append(f"More supply would help most here: {_places(bottlenecks)}.")
     return tuple(sentences)
+
+
+def _places(bottlenecks: Sequence[Bottleneck]) -> str:
+    """Each part is named once."""
+    periods = defaultdict(list)
+    for one in bottlenecks:
+        periods[one.part].append(one.period)
+    return "; ".join(", ".join([part, *when]) for part, when in periods.items())
 
 
 def _verdict(

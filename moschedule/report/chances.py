@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import NamedTuple
 
+from moschedule.decision.sentences import amount_to_buy
 from moschedule.decision.stress import Stress, stress
 from moschedule.model.plan import Plan
 from moschedule.model.problem import Problem
@@ -65,8 +66,7 @@ def _cells(played: Stress, values: Mapping[str, float]) -> dict[str, str]:
 
 
 def _mean_to_buy(played: Stress) -> str:
-    mean = played.total_shortage["mean"]
-    return number(mean, 0 if mean >= 100 else 1)
+    return amount_to_buy(played.total_shortage["mean"])
 
 
 def _worst_deadline(played: Stress) -> str:

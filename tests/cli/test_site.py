@@ -12,7 +12,9 @@ import pytest
 
 import moschedule
 from moschedule import Plan, Result, evaluate
+from moschedule.cli.terminal import say_notes
 from moschedule.model.errors import Finding
+from moschedule.model.reasons import reasons_of
 
 CALENDAR = "start: 2027-03-01\nworkdays: Mon-Fri\ninterval: week\n"
 SITE = f"""{CALENDAR}
@@ -162,3 +164,29 @@ def test_a_plan_of_one_milestone_has_no_interval_to_show(run):
     for start in (0, 2):
         moschedule.write_plan(replace(agreed, start=np.array([start])), f"{start}.xlsx")
         assert run("check", "p.yaml", f"{start}.xlsx")[0] == 0
+
+
+@pytest.mark.parametrize(
+    ("start", "other", "more"),
+    [
+        (5, "", ""),
+        (10, "", "on 2027-03-08, beam would run short by 10 in the week of 2027-03-08."),
+        (10, ", {job: c, duration: 2, team: B, start: 6}", "on 2027-03-08, it would overlap c."),
+    ],
+)
+@pytest.mark.parametrize("wait", ["after: a", "release: 5"])
+def test_a_job_that_waits_longer_than_it_must_says_why(run, wait, start, other, more):
+    Path("p.yaml").write_text(
+        f"{CALENDAR}teams: [A, B]\nparts: [{{part: beam, supply: 10}}]\n"
+        "supply: [{part: beam, interval: 2027-03-08, supply: 0}]\nbom: [{module: b, beam: 10}]\n"
+        f"jobs: [{{job: b, duration: 5, team: B, start: 0, {wait}}}, "
+        f"{{job: a, duration: 5, team: A, start: 0}}{other}]"
+    )
+    agreed = Plan.baseline(moschedule.read("p.yaml"))
+    plan = replace(agreed, start=np.array([start, *agreed.start[1:]]))
+    assert reasons_of(plan)[0].partition(" At its first possible start on team B, ")[2] == more
+
+
+def test_a_note_ends_in_one_full_stop(capsys):
+    say_notes(["A clause", "A sentence."])
+    assert capsys.readouterr().out == "Note: A clause.\nNote: A sentence.\n"

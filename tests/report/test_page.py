@@ -8,11 +8,9 @@ import pytest
 
 import moschedule
 from moschedule import NoPlanError, evaluate, pick, report, solve
-from moschedule.model import objectives
+from moschedule.model.objectives import OBJECTIVES
 from tests.report.pages import assert_chooses_as_pick, assert_shows, downloaded, drawn_plan, traces
 from tests.support import AWKWARD_NAMES, PROBLEMS, awkward_problem, random_problem
-
-OBJECTIVES = tuple(objectives.OBJECTIVES)[:6]
 
 
 def test_it_opens_on_the_answer_and_follows_clicks(opened, kope_result, tmp_path):
@@ -126,8 +124,8 @@ SHAPES = {
     "two objectives": lambda: replace(
         moschedule.read(PROBLEMS / "chains.yaml"), chosen_objectives=("proximity", "cost")
     ),
-    "six objectives": lambda: replace(
-        moschedule.read(PROBLEMS / "supply-chain"), chosen_objectives=OBJECTIVES, freeze=20
+    "every objective": lambda: replace(
+        moschedule.read(PROBLEMS / "supply-chain"), chosen_objectives=tuple(OBJECTIVES), freeze=20
     ),
     "fractional steps": lambda: next(
         problem

@@ -111,7 +111,7 @@ def test_the_text_names_deadlines_intervals_and_jobs(run, tmp_path):
     assert "hall 2027-03-15 0%" in lines
     assert "week of 2027-03-15 100% slab 2" in lines
     assert lines[-1] == (
-        "hall, late by 2 working days: 1 more deadline missed, 2 more to buy in, "
+        "hall, late by 2 working days: 1 more deadline missed, 2 more pieces to buy in, "
         "a finish 2 working days later."
     )
     assert "the plan breaks 1 rule" in err

@@ -1,7 +1,8 @@
 """Why each job of a plan moves, worked out by putting it back while the others stay.
 
 `obstacles.py` finds the rules that would then break, and `losses.py` what would get worse if none
-does. `tracing.py` joins the two, so that every chain of reasons ends in a cause.
+does. `tracing.py` joins the two, so that every chain of reasons ends in a cause, and `waiting.py`
+adds why a job moves further than a rule asks.
 """
 
 from moschedule.model.reasons.finish import later_finish

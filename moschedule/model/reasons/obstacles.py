@@ -17,6 +17,7 @@ from moschedule.model.wording import job_title, length_of_time, on_end, on_start
 class Obstacle:
     sentence: Callable[[], str]  # made on demand, as most are never shown
     moved: int = NONE  # the job whose own move put it there; NONE if it would stand in any case
+    is_wait: bool = False  # a release or a predecessor, which only says how soon it may start
 
 
 Found = Iterator[tuple[int, Obstacle]]
@@ -60,7 +61,7 @@ def _own_rules(plan: Plan, undone: Plan, moved: Bools) -> Found:
         (day_off, problem.timing.on_day_off(team, start)),
     ):
         for job in np.flatnonzero(moved & broken).tolist():
-            yield job, Obstacle(partial(sentence, job))
+            yield job, Obstacle(partial(sentence, job), is_wait=sentence is release)
 
 
 def _links(plan: Plan, undone: Plan, moved: Bools) -> Found:
@@ -89,7 +90,7 @@ def _links(plan: Plan, undone: Plan, moved: Bools) -> Found:
                 # The two can differ, as `undone` places new jobs and fills in blank teams.
                 was_broken = not is_new[other] and breaks(link, agreed[first], agreed[second])
                 sentence = partial(_link_sentence, plan, link, job, was_broken)
-                yield job, Obstacle(sentence, NONE if stands else other)
+                yield job, Obstacle(sentence, NONE if stands else other, job == second)
 
 
 def _link_sentence(plan: Plan, link: TimedLink, job: int, was_broken: bool) -> str:
@@ -109,7 +110,8 @@ def _link_sentence(plan: Plan, link: TimedLink, job: int, was_broken: bool) -> s
     return f"{text} The agreed plan broke this link." if was_broken else text
 
 
-def _overlaps(plan: Plan, undone: Plan, moved: Bools) -> Found:
+def overlapped(plan: Plan, undone: Plan, moved: Bools) -> Iterator[tuple[int, int]]:
+    """Each job of `moved` as `undone` has it, with each job of the plan that it would overlap."""
     # The teams are laid end to end on one axis, so that one search finds a job's neighbours.
     held = np.flatnonzero(plan.placed & (plan.team != NONE))
     held = held[np.lexsort((plan.start[held], plan.team[held]))]
@@ -121,13 +123,18 @@ def _overlaps(plan: Plan, undone: Plan, moved: Bools) -> Found:
     for job, first, last in zip(jobs.tolist(), firsts, lasts, strict=True):
         for other in held[first:last].tolist():
             if other != job and plan.end[other] > undone.start[job]:
-                stands = (
-                    undone.team[other] == undone.team[job]
-                    and undone.start[other] < undone.end[job]
-                    and undone.start[job] < undone.end[other]
-                )
-                sentence = partial(_overlap_sentence, plan, job, other, bool(stands))
-                yield job, Obstacle(sentence, NONE if stands else other)
+                yield job, other
+
+
+def _overlaps(plan: Plan, undone: Plan, moved: Bools) -> Found:
+    for job, other in overlapped(plan, undone, moved):
+        stands = (
+            undone.team[other] == undone.team[job]
+            and undone.start[other] < undone.end[job]
+            and undone.start[job] < undone.end[other]
+        )
+        sentence = partial(_overlap_sentence, plan, job, other, bool(stands))
+        yield job, Obstacle(sentence, NONE if stands else other)
 
 
 def _overlap_sentence(plan: Plan, job: int, other: int, stands: bool) -> str:

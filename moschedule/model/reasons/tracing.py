@@ -11,6 +11,7 @@ from moschedule.model.errors import listed
 from moschedule.model.plan import Plan
 from moschedule.model.reasons.losses import Loss, losses_of
 from moschedule.model.reasons.obstacles import Obstacle, obstacles_of
+from moschedule.model.reasons.waiting import why_no_sooner
 from moschedule.model.wording import counted, job_title, lower_label
 
 Graph = Mapping[int, Iterable[int]]
@@ -45,9 +46,10 @@ def traced(plan: Plan, objectives: Sequence[str] = ()) -> dict[int, Reason]:
 
     obstacles = obstacles_of(plan, undone)
     blocks: dict[int, dict[int, Obstacle]] = defaultdict(dict)  # by job, those that it keeps out
+    named: dict[int, Obstacle] = {}  # by job, the one that its reason gives
     for job, found in obstacles.items():
         if standing := [obstacle for obstacle in found if obstacle.moved == NONE]:
-            reasons[job] = Reason(standing[0].sentence(), job)
+            reasons[job], named[job] = Reason(standing[0].sentence(), job), standing[0]
         else:
             for obstacle in found:
                 blocks[obstacle.moved].setdefault(job, obstacle)
@@ -69,7 +71,12 @@ def traced(plan: Plan, objectives: Sequence[str] = ()) -> dict[int, Reason]:
         for other, job in _spread(blocks, roots, reasons):
             root = reasons[other].root
             origin = _origin(plan, root, other, *loss_of.get(root, (None, 1)))
-            reasons[job] = replace(reasons[other], sentence=blocks[other][job].sentence() + origin)
+            named[job] = blocks[other][job]
+            reasons[job] = replace(reasons[other], sentence=named[job].sentence() + origin)
+
+    waiting = [job for job, obstacle in named.items() if obstacle.is_wait]
+    for job, more in why_no_sooner(plan, undone, waiting).items():
+        reasons[job] = replace(reasons[job], sentence=f"{reasons[job].sentence} {more}")
     return reasons
 
 

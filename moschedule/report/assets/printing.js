@@ -37,13 +37,16 @@ function printJobs(box, plan, jobs, frame) {
   const note = printed.length < some.length ? `The first ${printed.length} of ${some.length}.` : "";
   const margin = marginFor(printed.map((job) => job.title), frame.width);
   const size = Math.ceil(printed.length / Math.ceil(printed.length / ROWS_A_FIGURE));
+  const explained = new Set(); // a later figure has a legend only if it draws something new
   for (let first = 0; first < printed.length; first += size) {
     const rows = headedRows(printed.slice(first, first + size));
     const range = some === jobs ? frame.range : rangeOfRows(rows);
     const figure = ganttFigure(plan, rows, { ...frame, margin, range });
     const isWrapped = figure.layout.yaxis.ticktext.some((text) => text.includes("<br>"));
     figure.layout.height -= (isWrapped ? 6 : 11) * rows.length; // paper needs no room for a finger
-    if (first) printFigure(box, "", withoutLegend(figure));
+    const known = explained.size;
+    for (const trace of figure.data) if (trace.x?.length) explained.add(trace.meta);
+    if (first) printFigure(box, "", explained.size > known ? figure : withoutLegend(figure));
     else printFigure(box, caption, figure, note);
   }
 }
