@@ -1,6 +1,5 @@
 """What `prove` has shown, in a planner's words."""
 
-from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 from moschedule.decision.sentences import values_sentence
@@ -35,11 +34,11 @@ def sentences_of(
 
 
 def _places(bottlenecks: Sequence[Bottleneck]) -> str:
-    """Each part is named once."""
-    periods = defaultdict(list)
-    for one in bottlenecks:
+    """Each part once, the most helpful first, with its intervals in the order of time."""
+    periods: dict[str, list[str]] = {one.part: [] for one in bottlenecks}
+    for one in sorted(bottlenecks, key=lambda one: one.interval):
         periods[one.part].append(one.period)
-    return "; ".join(", ".join([part, *when]) for part, when in periods.items())
+    return "; ".join(f"{part} ({', '.join(when)})" for part, when in periods.items())
 
 
 def _verdict(

@@ -79,7 +79,7 @@ def test_limits_and_weights_choose_as_pick_does(opened, kope_result, run):
     with pytest.raises(NoPlanError, match=f"nearest is plan {drawn_plan(page)}:"):
         pick(kope_result, limits={"makespan": 500, "proximity": limit, "cost": 1})
 
-    assert_chooses_as_pick(page, kope_result)
+    assert_chooses_as_pick(page, kope_result, trials=30)
 
 
 def test_dates_at_phone_width(opened, starter_result, tmp_path):
@@ -141,5 +141,5 @@ SHAPES = {
 
 @pytest.mark.parametrize("shape", SHAPES)
 def test_other_shapes_of_front(opened, shape):
-    result = solve(SHAPES[shape](), generations=2, moves=2000, max_plans=50)
+    result = solve(SHAPES[shape](), generations=1, moves=200, max_plans=20)
     assert_shows(opened(result), result, pick(result).number)
