@@ -14,6 +14,7 @@ PROJECT_TABLE = "ID,Task Name,Duration,Start,Predecessors\n1,Pour,5 days,Mon 1/4
         ("a.xml", b'<?xml version="1.0"?>\n<Project xmlns="x">', "from MS Project; first run"),
         ("a.csv", PROJECT_TABLE.encode(), "a task table"),
         ("a.csv", b"Activity ID;Activity Name\nA1000;Pour\n", "a task table"),
+        ("a.csv", b"Nr;Vorgangsname;Dauer\n1;Giessen;5 Tage\n", "moschedule import"),
         ("a.mpp", b"\xd0\xcf\x11\xe0", "Save As > XML"),
         ("a.xml", b"<APIBusinessObjects><Project>", "Primavera PM (XER)"),
         ("a.csv", b"job,task name,duration\na,Pour,1\n", "a CSV file is one table"),

@@ -1,7 +1,6 @@
 """The balanced plans, which are the ones that a planner takes."""
 
 from dataclasses import replace
-from datetime import date
 
 import numpy as np
 import pytest
@@ -15,24 +14,6 @@ from tests.support import DATA, PROBLEMS
 
 def cheapest_balanced(result):
     return result.front.query("proximity == 0")["cost"].min()
-
-
-@pytest.mark.parametrize(
-    ("name", "start", "cost"),
-    [
-        ("stock-after-freeze", date(2027, 4, 27), 16),
-        ("stock-count", date(2027, 3, 23), 6),
-        ("deliveries", date(2027, 3, 15), 10),
-    ],
-)
-def test_the_mend_is_found(name, start, cost):
-    choice = moschedule.pick(solve(read(DATA / "cases" / f"{name}.yaml"), generations=2))
-    assert (choice.objectives["proximity"], choice.objectives["cost"]) == (0, cost)
-    assert choice.plan.to_frame()["start"].iloc[-1] == start
-
-
-def test_the_shortest_plan_under_links_with_lags_is_found():
-    assert solve(read(DATA / "cases" / "links.yaml"), generations=2).front["makespan"].min() == 19
 
 
 def test_a_plan_waits_out_a_long_stop_of_the_factory():

@@ -96,9 +96,16 @@ def test_the_applications_have_a_trade_off(name):
     assert result.front["proximity"].min() < result.baseline.objectives["proximity"]
 
 
-def test_an_unreachable_limit_is_named_with_the_nearest_value(kope):
-    with pytest.raises(NoPlanError, match=r"(?s)No plan was found.*makespan=265: .* has 2[789]"):
-        solve(kope, limits={"makespan": 265}, generations=2)
+@pytest.mark.parametrize(
+    ("limit", "message"),
+    [
+        (269, "No plan exists: a1 ends at 270 at the earliest, after the limit of 269"),
+        (270, "(?s)No plan was found.*makespan=270: the nearest plan has 2[789]"),
+    ],
+)
+def test_a_limit_out_of_reach_is_called_impossible_only_if_that_is_proven(kope, limit, message):
+    with pytest.raises(NoPlanError, match=message):
+        solve(kope, limits={"makespan": limit}, generations=2)
 
 
 @pytest.mark.parametrize(

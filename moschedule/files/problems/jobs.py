@@ -80,7 +80,7 @@ def with_ends(problem: Problem, rows: Sequence[Row], times: TimeReader) -> Probl
 
 
 def warn_of_end(row: Row, job: str) -> None:
-    row.gather("end", "the end disagrees with the duration, which is what counts, for", job)
+    row.gather("end", "not used, as the duration and days off give another end, for", job)
 
 
 def without_team(row: Row, job: str) -> Row:

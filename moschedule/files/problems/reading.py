@@ -59,7 +59,10 @@ def _open_source(path: Path, findings: Findings) -> Source:
         path = inside
     refuse_schedule(path, tables=path.suffix.lower() in (".csv", ".tsv", ".txt"))
     if path.suffix.lower() in (".csv", ".tsv") and path.exists():
-        message = "a CSV file is one table; give the problem.yaml that names it, or a workbook"
+        message = (
+            "a CSV file is one table; give the problem.yaml that names it, or a workbook. "
+            "For a task table from MS Project or Primavera P6, first run 'moschedule import'"
+        )
         raise InputError(Finding(message, str(path)))
     source = Source(name_of(path), Finding("", str(path)), [path])
     if is_workbook(path):
