@@ -97,15 +97,16 @@ def test_the_applications_have_a_trade_off(name):
 
 
 @pytest.mark.parametrize(
-    ("limit", "message"),
+    ("limits", "message"),
     [
-        (269, "No plan exists: a1 ends at 270 at the earliest, after the limit of 269"),
-        (270, "(?s)No plan was found.*makespan=270: the nearest plan has 2[789]"),
+        ({"makespan": 269}, "No plan exists: a1 ends at 270 at the earliest"),
+        # The cheapest balanced plan costs 9.62, but the quick relaxation cannot show that.
+        ({"proximity": 0, "cost": 9.5}, "(?s)No plan was found.*limit .*: the nearest plan has"),
     ],
 )
-def test_a_limit_out_of_reach_is_called_impossible_only_if_that_is_proven(kope, limit, message):
+def test_a_limit_out_of_reach_is_called_impossible_only_if_that_is_proven(kope, limits, message):
     with pytest.raises(NoPlanError, match=message):
-        solve(kope, limits={"makespan": limit}, generations=2)
+        solve(kope, limits=limits, generations=2)
 
 
 @pytest.mark.parametrize(
