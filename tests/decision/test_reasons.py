@@ -220,6 +220,7 @@ def test_a_later_finish_names_the_weeks_without_supply():
     ("span", "words"),
     [
         ({}, "15 of them because the factory makes no beam in weeks 3 to 4, 6 (2027-03-15 to "),
+        ({"balance_to": 15}, "5 of them because the factory makes no beam in week 3 ("),
         ({"balance_to": 25}, "10 of them because the factory makes no beam in weeks 3 to 4 ("),
     ],
 )

@@ -189,3 +189,16 @@ def test_the_nearest_plan_goes_by_shares_of_each_range(kope):
     result = front(kope, (400, 0.5, 0), (500, 0.1, 0), (1400, 0, 0))
     with pytest.raises(NoPlanError, match="nearest is plan 2"):
         pick(result, limits={"makespan": 400, "proximity": 0.1})
+
+
+def test_room_under_one_limit_does_not_make_up_for_missing_another(kope):
+    result = front(kope, (300, 0.3, 0), (500, 0.2, 0), (900, 0, 0))
+    with pytest.raises(NoPlanError, match="nearest is plan 2"):
+        pick(result, limits={"makespan": 800, "proximity": 0.19})
+
+
+@pytest.mark.parametrize(("weight", "warned"), [(0.9, True), (1, False), (2, False)])
+def test_only_a_weight_below_one_is_said_to_let_unbalanced_plans_in(kope, weight, warned):
+    result = front(kope, (400, 0.5, 9), (500, 0.3, 5))  # nothing narrows, as none is balanced
+    reason = pick(result, weights={"proximity": weight}).reason
+    assert ("lets unbalanced plans in" in reason) == warned

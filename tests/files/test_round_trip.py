@@ -61,6 +61,34 @@ def test_a_count_of_teams_and_a_closure_are_written_in_short():
     assert len(files["supply.csv"].splitlines()) == 2
 
 
+@pytest.mark.parametrize("last", [2, 3, 4, 9])
+def test_a_closure_of_any_length_reads_back_whole(tmp_path, last):
+    closure = {"part": "p", "interval": 2, "to": last, "supply": 0}
+    problem = site(parts=[{"part": "p", "supply": 1}], supply=[closure])
+    assert len(problem.supply) == last - 1
+    assert reread(problem, tmp_path / "book.xlsx") == problem
+
+
+@pytest.mark.parametrize("other", ["a+", "a+1", "a+12"])
+def test_a_lag_is_not_written_where_it_would_spell_another_jobs_name(tmp_path, other):
+    link = {"job": "z", "after": "a", "lag": 12}
+    problem = from_tables(jobs=[job("a"), job(other), job("z")], links=[link])
+    assert reread(problem, tmp_path / "site") == problem
+
+
+@pytest.mark.parametrize(
+    ("table", "row", "lacking"),
+    [
+        ("parts", {"part": "p"}, "supply"),
+        ("modules", {"module": "m"}, "job"),
+        ("modules", {"job": "a"}, "module"),
+    ],
+)
+def test_a_table_without_a_needed_column_is_refused(table, row, lacking):
+    with pytest.raises(InputError, match=f"column.*{lacking}"):
+        from_tables(jobs=[job("a")], **{table: [row]})
+
+
 def test_a_job_after_more_others_than_a_cell_holds(tmp_path):
     names = [f"{number}, {'long ' * 90}name" for number in range(300)]
     problem = from_tables(jobs=[*map(job, names), job("last", after=names)])

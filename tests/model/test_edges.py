@@ -18,6 +18,7 @@ from moschedule import (
 )
 from moschedule.model.clock import Clock
 from moschedule.model.delays import Delays
+from moschedule.model.explanation import fixed_job_notices
 from moschedule.model.freedom import freedom_of
 from moschedule.model.limits import numeric_limits
 from moschedule.model.records import (
@@ -388,7 +389,7 @@ def test_with_no_parts_no_shortage_is_expected():
     assert evaluate(problem).objectives["expected_shortage"] == 0
 
 
-@pytest.mark.parametrize(("pin", "team"), [(4, 0), (3, 1)])
+@pytest.mark.parametrize(("pin", "team"), [(5, 0), (4, 0), (3, 1)])
 def test_a_frozen_job_may_take_a_team_that_is_pinned_from_its_end(pin, team):
     problem = site(Job("blank", 4, start=0), on_a("next", 1, pin, pinned=True), freeze=1)
     assert freedom_of(problem).team[0] == team
@@ -458,3 +459,9 @@ def test_a_mix_is_the_same_in_any_unit(scale):
     )
     assert evaluate(problem).objectives["proximity"] == 1
     assert evaluate(replace(problem, proximity="mix")).objectives["proximity"] == 0.5
+
+
+@pytest.mark.parametrize(("freeze", "said"), [(3, False), (4, True), (5, True)])
+def test_a_freeze_after_the_whole_plan_is_pointed_out(freeze, said):
+    notices = fixed_job_notices(evaluate(site(on_a("a", 4, 0), freeze=freeze)))
+    assert any("nothing is judged" in line for line in notices) == said

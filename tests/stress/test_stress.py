@@ -131,3 +131,19 @@ def test_bad_flags_exit_with_2(run, flag, value, words):
     status, _, err = run("stress", PROBLEMS / "starter.yaml", flag, value)
     assert status == 2
     assert words in err
+
+
+def test_the_most_harmful_job_comes_first():
+    jobs = (Job("small", 10, start=0, deadline=10), Job("large", 100, start=0, deadline=100))
+    assert stress(Problem(teams=(), jobs=jobs), samples=20).jobs["job"][0] == "large"
+
+
+@pytest.mark.parametrize(("weight", "part"), [(9, "beam"), (11, "bolt")])
+def test_the_part_at_risk_goes_by_its_weighted_share_of_supply(weight, part):
+    problem = replace(
+        EDGE,
+        parts=(Part("bolt", 1000, weight), Part("beam", 50)),
+        supply=(SupplyException("bolt", 1, 0), SupplyException("beam", 1, 0)),
+        bom=(BomRow("long", None, {"bolt": 100, "beam": 50}),),
+    )
+    assert stress(problem, samples=50).intervals["part"].tolist() == [part]
