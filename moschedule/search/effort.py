@@ -11,6 +11,7 @@ from moschedule.search.pymoo_problem import SchedulingProblem
 _MOVES_PER_JOB = 800  # about what a stirred job needs to settle
 _SHORTEST_ROUND = 12_000  # fewer moves take less time than Python needs to set them up
 _FEW_JOBS = 30  # fewer have less to try, and many short turns then fill the front sooner
+_FILLED = 4_000  # plans have entered the archive; from then on, longer turns find more
 _MOST_MOVES = 1_000_000  # so that a large problem still gets some generations
 _SCENARIOS_PER_MOVE = 4  # so many scenarios of delay cost as much as the rest of a move
 _PLACEMENTS = 20_000  # jobs that packing places for a child
@@ -43,6 +44,8 @@ _UNYIELDING = 1e9
 def usual_moves(problem: SchedulingProblem) -> int:
     jobs, scenarios = len(problem.problem.jobs), problem.instance.setup["scenarios"]
     moves = _MOVES_PER_JOB * jobs * min(jobs / _FEW_JOBS, 1) ** 0.5
+    if problem.archive.additions > _FILLED:
+        moves = max(_MOVES_PER_JOB * jobs, _SHORTEST_ROUND)
     return int(min(moves, _MOST_MOVES) / (1 + scenarios / _SCENARIOS_PER_MOVE))
 
 

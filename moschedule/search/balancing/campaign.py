@@ -43,7 +43,7 @@ class Campaign:
         problem, size = self._problem, self._tactics.slice
         per_child = self._effort * _TURNS * self._turn / (LANES * USUAL_CHILDREN)
         if self._credit is None:
-            list_schedule_under_supply(problem, self._edge.aim(), rng)
+            list_schedule_under_supply(problem, self._edge, not self._tactics.is_large, rng)
             self._credit, children = 0.0, USUAL_CHILDREN
         self._credit += per_child * children
         while self._credit >= size and not problem.stopped:

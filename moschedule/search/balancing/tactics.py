@@ -23,6 +23,7 @@ _FIRST_MOVES, _FRESH_MOVES = 3_000, 30_000  # per job
 _LARGE = 500  # jobs; beyond this, more moves are better spent on stretches
 _GROWTH = 1.3  # from one fresh chain to the next, so that a long search is not just many short ones
 _PACKING_MOVES = 3  # times as many, as each change of order places half of the jobs anew
+_TOKEN_PACKING = 10  # times fewer in the race on a large plan with few links, which it seldom wins
 _FRESH_SHARE = 0.65  # of what is left, so that there is time to refine its plan
 _BEHIND = 1.1  # a method whose best plan costs so much more than the other's is dropped
 _DENSE_LINKS = 0.5  # per job; with fewer, a short chain's failure says little against shifting
@@ -43,6 +44,7 @@ class Tactics:
     def __init__(self, problem: SchedulingProblem, edge: Edge, most_slice: int) -> None:
         self._problem, self._edge = problem, edge
         self._jobs = max(int((~problem.freedom.fixed).sum()), 1)
+        self.is_large = self._jobs > _LARGE
         self._at_once = max(at_once(problem.first_plan), 2.0)
         stretch = min(np.mean(_STRETCH) * self._at_once, self._jobs)
         self.slice = max(int(min(_STRETCH_MOVES * stretch, most_slice)), 1)
@@ -82,6 +84,8 @@ class Tactics:
         length = self._in_slices(
             left if share == 1 and left < 2 * length else min(length, left * share)
         )
+        if method == "packing" and self.is_large and not (self._linked or self._ended):
+            length = max(length // _TOKEN_PACKING, 1)
         self._refining[lane] = _REFINING * length * bool(self._fresh[lane])
         self._fresh[lane] += 1
         unit = self._edge.unit_by(finish) or self._unit
@@ -120,7 +124,7 @@ class Tactics:
 
     def _fresh_length(self, lane: int, method: Method) -> float:
         if not (count := self._fresh[lane]):
-            return _FIRST_MOVES * self._jobs
+            return _FIRST_MOVES * min(self._jobs, _LARGE)
         moves = _FRESH_MOVES * min(self._jobs, _LARGE) * _GROWTH ** min(count - 1, 20)
         return moves * (_PACKING_MOVES if method == "packing" else 1)
 
