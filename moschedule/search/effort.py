@@ -13,7 +13,7 @@ _SHORTEST_ROUND = 12_000  # fewer moves take less time than Python needs to set 
 _FEW_JOBS = 30  # fewer have less to try, and many short turns then fill the front sooner
 _FILLED = 4_000  # plans have entered the archive; from then on, longer turns find more
 _MOST_MOVES = 1_000_000  # so that a large problem still gets some generations
-_SCENARIOS_PER_MOVE = 4  # so many scenarios of delay cost as much as the rest of a move
+_LEAST_UNDER_DELAY = 3_000  # each scenario costs a move again; a small problem's a quarter of one
 _PLACEMENTS = 20_000  # jobs that packing places for a child
 _MOVES_PER_STEP = 400  # take as long as Python's judging of one plan
 _STEPS = 4, 200  # of a walk
@@ -46,7 +46,8 @@ def usual_moves(problem: SchedulingProblem) -> int:
     moves = _MOVES_PER_JOB * jobs * min(jobs / _FEW_JOBS, 1) ** 0.5
     if problem.archive.additions > _FILLED:
         moves = max(_MOVES_PER_JOB * jobs, _SHORTEST_ROUND)
-    return int(min(moves, _MOST_MOVES) / (1 + scenarios / _SCENARIOS_PER_MOVE))
+    moves = min(moves, _MOST_MOVES)
+    return int(min(max(moves / (1 + scenarios), _LEAST_UNDER_DELAY), moves / (1 + scenarios / 4)))
 
 
 def walking_steps(moves: int) -> int:

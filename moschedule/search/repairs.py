@@ -10,8 +10,16 @@ from moschedule.model.arrays import Floats, Ints
 from moschedule.search import effort
 from moschedule.search.aims import IS_SUM, Chart, aim_at
 from moschedule.search.balancing.campaign import Campaign
+from moschedule.search.balancing.hedging import Hedging, is_worth_hedging
 from moschedule.search.improving import Task, improve
-from moschedule.search.kernels.layout import COST, LATE, MAKESPAN, OVERLOAD, PROXIMITY, TERMS
+from moschedule.search.kernels.layout import (
+    COST,
+    LATE,
+    MAKESPAN,
+    OVERLOAD,
+    PROXIMITY,
+    TERMS,
+)
 from moschedule.search.pymoo_problem import NO_CAP, SchedulingProblem
 from moschedule.search.variation import FOUNDER
 from moschedule.search.walking import walk
@@ -61,14 +69,19 @@ class BalanceRepair(_SeededRepair):
     def _repair(self, problem: SchedulingProblem, genomes: Ints, rng: np.random.Generator) -> Ints:
         if not (problem.instance.setup["tracks_parts"] or _packable(problem)):
             return genomes
-        if "campaign" not in problem.memory:
-            problem.memory["campaign"] = Campaign(
-                problem, self.moves or effort.usual_moves(problem)
-            )
-        best = problem.memory["campaign"].advance(len(genomes), rng)[: (len(genomes) + 3) // 4]
+        best = self._from_the_chains(problem, len(genomes), rng)[: (len(genomes) + 3) // 4]
         if best and not _packable(problem):
             genomes[: len(best)] = best
         return improve(problem, genomes, self._tasks(problem, genomes, rng), rng)
+
+    def _from_the_chains(
+        self, problem: SchedulingProblem, children: int, rng: np.random.Generator
+    ) -> list[Ints]:
+        if "chains" not in problem.memory:
+            kinds = (Hedging, Campaign) if is_worth_hedging(problem) else (Campaign,)
+            turn = self.moves or effort.usual_moves(problem)
+            problem.memory["chains"] = [kind(problem, turn) for kind in kinds]
+        return [one for chains in problem.memory["chains"] for one in chains.advance(children, rng)]
 
     def _tasks(
         self, problem: SchedulingProblem, genomes: Ints, rng: np.random.Generator
