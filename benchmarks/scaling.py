@@ -37,7 +37,7 @@ def whole_run(cores: int, _: float) -> Rows:
     for case in ("kope", "precast-1000"):
         with tempfile.TemporaryDirectory() as folder:
             row = _in_new_process(_default_run, problem_of(case), Path(folder), cores)
-            yield row | _browsed(Path(folder) / "report.html")
+            yield {"case": case} | row | _browsed(Path(folder) / "report.html")
 
 
 def _in_new_process(function: Any, *arguments: Any) -> dict[str, Any]:
@@ -86,7 +86,6 @@ def _default_run(case: Path, folder: Path, cores: int) -> dict[str, Any]:
     result = moschedule.solve(moschedule.read(case), workers=cores)
     moschedule.save(result, folder)
     return {
-        "case": case.name,
         "plans": len(result),
         "search_seconds": result.effort.seconds,
         "other_seconds": round(time.perf_counter() - began - result.effort.seconds, 1),

@@ -16,7 +16,7 @@ from moschedule.model.play_out import PlayOut
 from moschedule.model.problem import Problem
 from moschedule.model.timing import Timing
 
-SCENARIOS = 16  # in the fixed sample; each makes the search score every part once more
+SCENARIOS = 64  # in the fixed sample; with fewer, the plan that scores best is mostly the luckiest
 MOST_SHARE = 2.0  # of a spread or overrun; more is surely a percentage that lacks its sign
 _CELLS_AT_ONCE = 300_000  # a batch of samples this large still fits the processor's cache
 
@@ -55,17 +55,22 @@ class Delays:
         return np.maximum(self.duration + delay, np.minimum(self.duration, 1))
 
 
-def scenario_durations(problem: Problem) -> Floats:
-    """The fixed sample behind `expected_shortage`, as steps of work at speed 1.
+def stratified_durations(problem: Problem, count: int) -> Floats:
+    """So many scenarios, as steps of work at speed 1. They are the same on every call.
 
-    Each job gets the middle of each of SCENARIOS equally likely bands once, in an order of its own.
+    Each job gets the middle of each of `count` equally likely bands once, in an order of its own.
     """
+    middles = np.array([NormalDist().inv_cdf((n + 0.5) / count) for n in range(count)])
+    # Unlike a Generator, RandomState gives the same numbers in every version of NumPy.
+    orders = np.random.RandomState(0).random_sample((len(problem.jobs), count)).argsort()
+    normal = middles[orders.T] / middles.std()  # the middles alone vary too little
+    return Delays.of(problem).durations(normal)
+
+
+def scenario_durations(problem: Problem) -> Floats:
+    """The fixed sample behind `expected_shortage`."""
     if problem.timing not in _fixed_samples:
-        middles = np.array([NormalDist().inv_cdf((n + 0.5) / SCENARIOS) for n in range(SCENARIOS)])
-        # Unlike a Generator, RandomState gives the same numbers in every version of NumPy.
-        orders = np.random.RandomState(0).random_sample((len(problem.jobs), SCENARIOS)).argsort()
-        normal = middles[orders.T] / middles.std()  # the middles alone vary too little
-        _fixed_samples[problem.timing] = Delays.of(problem).durations(normal)
+        _fixed_samples[problem.timing] = stratified_durations(problem, SCENARIOS)
     return _fixed_samples[problem.timing]
 
 

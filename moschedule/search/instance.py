@@ -7,7 +7,7 @@ import numpy as np
 
 from moschedule.model.arrays import Floats
 from moschedule.model.balance import counted_intervals, empty_below, frozen_shortage_of
-from moschedule.model.delays import scenario_durations
+from moschedule.model.delays import stratified_durations
 from moschedule.model.freedom import Freedom
 from moschedule.model.plan import Plan
 from moschedule.model.problem import MEASURES, Problem
@@ -17,6 +17,10 @@ from moschedule.search.kernels import layout
 from moschedule.search.kernels.lanes import WIDTH
 from moschedule.search.kernels.layout import TERM_OF, Table, Work
 from moschedule.search.span_tables import span_tables
+
+# Of delay, to guide the moves. Each has every part scored once more. They are not those of the
+# objective itself, so a plan that merely fits them gains nothing there.
+_SCENARIOS = 16
 
 
 @dataclass(frozen=True, eq=False)
@@ -117,8 +121,8 @@ def part_scales(problem: Problem, measure: str) -> Floats:
 
 
 def _delays(problem: Problem) -> Floats:
-    duration = problem.timing.duration
-    return np.ascontiguousarray((scenario_durations(problem) / np.where(duration, duration, 1)).T)
+    duration, drawn = problem.timing.duration, stratified_durations(problem, _SCENARIOS)
+    return np.ascontiguousarray((drawn / np.where(duration, duration, 1)).T)
 
 
 def _parts(problem: Problem, measure: str, copies: int) -> Floats:

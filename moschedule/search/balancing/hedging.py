@@ -1,6 +1,6 @@
 """Long anneals towards plans that hold under delay, which run on from generation to generation.
 
-An anneal on the fixed sample of delays learns that sample, and its plan does far worse on others.
+An anneal on one sample of delays learns that sample, and its plan does far worse on others.
 So these deal each job's durations out anew every few moves. The kernels also miss knock-on delays
 and the rarest ones, for which somewhat wider delays and a margin on supply stand in.
 """
