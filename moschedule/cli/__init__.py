@@ -65,9 +65,8 @@ def main(arguments: Sequence[str] | None = None) -> None:
     """Exits with 0 when done, 1 when no plan will do, and 2 on bad input or a full disk."""
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
-            stream.reconfigure(
-                errors="backslashreplace"
-            )  # a legacy console must not crash on a name
+            # A legacy console must not crash on a name.
+            stream.reconfigure(errors="backslashreplace")
     try:
         try:
             _run(arguments)

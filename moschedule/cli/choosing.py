@@ -14,6 +14,7 @@ from moschedule.cli.options import (
     PlanOut,
     RunPath,
     Weights,
+    check_plan_out,
     choice_from,
 )
 from moschedule.cli.terminal import say, say_json, say_notes, say_table
@@ -34,8 +35,7 @@ def pick(
     force: Force = False,
 ) -> None:
     """Choose one plan of a run, by default the suggested one, say why, and export it."""
-    from moschedule.files.handout import check_plan_target, write_handout
-    from moschedule.files.runs import ENTRIES
+    from moschedule.files.handout import write_handout
     from moschedule.model.explanation import (
         evaluation_in,
         pieces,
@@ -46,7 +46,7 @@ def pick(
 
     result = moschedule.load(run)
     if out:
-        check_plan_target(out, force, (*result.problem.sources, *(run / name for name in ENTRIES)))
+        check_plan_out(out, force, run, result)
     choice = choice_from(result, limit, minimize, compromise, weights, plan)
     headline = f"Plan {choice.number}: {choice.summary}."
     if out:

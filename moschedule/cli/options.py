@@ -72,6 +72,14 @@ def choice_from(
     )
 
 
+def check_plan_out(out: Path, force: bool, run: Path, result: "Result") -> None:
+    """A plan from a run replaces neither that run's files nor its problem's."""
+    from moschedule.files.handout import check_plan_target
+    from moschedule.files.runs import ENTRIES
+
+    check_plan_target(out, force, (*result.problem.sources, *(run / name for name in ENTRIES)))
+
+
 def limits_from(flags: list[str] | None, problem: "Problem") -> dict[str, float | date]:
     from moschedule.files.pairs import parse_limits
     from moschedule.files.tables.rows import Style

@@ -16,6 +16,7 @@ from moschedule.cli.options import (
     PlanNumber,
     RunPath,
     Weights,
+    check_plan_out,
     choice_from,
 )
 from moschedule.cli.terminal import say, say_json, warn
@@ -43,13 +44,12 @@ def prove(
     force: Force = False,
 ) -> None:
     """Bound the cost of any plan that is as good as the chosen one."""
-    from moschedule.files.handout import check_plan_target, write_handout
-    from moschedule.files.runs import ENTRIES
+    from moschedule.files.handout import write_handout
 
     result = moschedule.load(run)
     warn(result.warnings)
     if out:
-        check_plan_target(out, force, (*result.problem.sources, *(run / name for name in ENTRIES)))
+        check_plan_out(out, force, run, result)
     choice = choice_from(result, limit, minimize, compromise, weights, plan)
     if not json:
         say(f"Plan {choice.number}: {choice.summary}.\n")

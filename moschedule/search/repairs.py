@@ -12,14 +12,7 @@ from moschedule.search.aims import IS_SUM, Chart, aim_at
 from moschedule.search.balancing.campaign import Campaign
 from moschedule.search.balancing.hedging import Hedging, is_worth_hedging
 from moschedule.search.improving import Task, improve
-from moschedule.search.kernels.layout import (
-    COST,
-    LATE,
-    MAKESPAN,
-    OVERLOAD,
-    PROXIMITY,
-    TERMS,
-)
+from moschedule.search.kernels.layout import COST, LATE, MAKESPAN, OVERLOAD, PROXIMITY, TERMS
 from moschedule.search.pymoo_problem import NO_CAP, SchedulingProblem
 from moschedule.search.variation import FOUNDER
 from moschedule.search.walking import walk

@@ -30,9 +30,8 @@ def units_of(problem: Problem, instance: Instance) -> Floats:
         jobs["late_cost"] * (jobs["due_to"] != NEVER),
     )
     window = _typical(np.maximum(early, late)) * shift * 5
-    moved = min(
-        shift, int(instance.setup["interval_length"])
-    )  # steps of use that leave an interval
+    # The steps of use that leave an interval
+    moved = min(shift, int(instance.setup["interval_length"]))
     proximity = _typical(_per_step(problem, _proximity_by_row(problem))) * moved
     bought = _typical(_per_step(problem, problem.usage.amounts @ problem.inflow.price)) * moved
     units = {

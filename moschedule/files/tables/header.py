@@ -6,7 +6,6 @@ from difflib import get_close_matches
 from itertools import filterfalse, islice
 
 from moschedule.files.bounds import within_bound
-from moschedule.files.tables.dates import parse_date
 from moschedule.files.tables.findings import Findings
 from moschedule.files.tables.grid import Cell, Grid, Unreadable, as_text, is_blank, key_of
 from moschedule.files.tables.numbers import readings
@@ -151,10 +150,3 @@ def _meant_column(key: str, layout: Layout, columns: dict[str, int]) -> str | No
 
 def _is_number(cell: Cell) -> bool:
     return isinstance(cell, int | float | Unreadable) or bool(readings(as_text(cell)))
-
-
-def looks_like_date(cell: Cell) -> bool:
-    try:
-        return parse_date(cell) is not None
-    except ValueError:
-        return True  # written like a date, if not a clear one

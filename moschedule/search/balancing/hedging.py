@@ -44,10 +44,8 @@ _KNOTS = 0.0, 0.75, 0.95, 1.0
 _HEAT = 0.3, 0.05, 0.01, 0.003
 _PRESSURE = 0.3, 1.0, 3.0, 10.0  # on deadlines and limits
 _CHANGED = 0.7  # the share of jobs that such a plan moves, roughly
-_PRICES = (
-    1,
-    100,
-)  # of an ordinary move's shortage in ordinary moves' cost, from end to end of a front
+# Of an ordinary move's shortage in ordinary moves' cost, from end to end of a front.
+_PRICES = 1, 100
 _STEERING = 60  # over a chain, the logarithm of the price gains this times the unspent share
 _SHARPEST_TURN = 0.2  # of that logarithm, in one deal
 
@@ -93,9 +91,8 @@ class Hedging:
         generations = np.floor(max(problem.children_left / USUAL_CHILDREN - 1, 0))
         left = moves + self._per_child * USUAL_CHILDREN * generations
         hedges = [hedge or self._fresh(lane, rng) for lane, hedge in enumerate(self._lanes)]
-        for (
-            hedge
-        ) in hedges:  # a budget in seconds is only a guess in moves, so it may have to hurry
+        # A budget in seconds is only a guess in moves, so a chain may have to hurry.
+        for hedge in hedges:
             hedge.length = min(hedge.length, left / (1 - hedge.progress))
         problem.threads.map(lambda work, hedge: self._run(work, hedge, moves), hedges, _LANES)
         self._lanes = [hedge if hedge.progress < 1 else None for hedge in hedges]
