@@ -20,6 +20,7 @@ from moschedule.search.balancing.anytime_policy import (
     may_suit_anytime_policy,
 )
 from moschedule.search.balancing.balanced_front import BalancedFront
+from moschedule.search.balancing.beam_search import BeamSearch, suits_beam_search
 from moschedule.search.balancing.list_scheduling import list_schedule_under_supply
 from moschedule.search.balancing.policy import SLOTS, RunPolicy, is_large
 from moschedule.search.balancing.recombination import cheaper_side
@@ -70,6 +71,7 @@ class RunScheduler:
         self._policy: RunPolicy | AnytimePolicy = RunPolicy(
             problem, self._front, longest_slice=_PARAMS.children_worth * self._child_moves // SLOTS
         )
+        self._beam: BeamSearch | None = None
         self._slots: list[_ActiveRun | None] = [None] * SLOTS
         self._recent: deque[Table] = deque(maxlen=_PARAMS.recent_plans)
         self._effort = 1.0
@@ -85,6 +87,8 @@ class RunScheduler:
             self._effort * _PARAMS.children_worth * self._child_moves / (SLOTS * USUAL_CHILDREN)
         )
         self._credit += per_child * children
+        if self._beam:  # It gets as many moves as all the slots.
+            self._beam.advance(SLOTS * per_child * children, rng)
         while (self._credit >= size or self._policy.has_priority) and not problem.stopped:
             later = (
                 per_child
@@ -108,6 +112,10 @@ class RunScheduler:
             self._policy = AnytimePolicy(problem, front, self._policy.slice)
         elif may_suit or is_network:  # Where it is crowded, the priority rule matters most.
             list_schedule_under_supply(problem, front, True, rng)
+        # A quick mend of an earlier plan has no time to build another from nothing.
+        is_mending = self._policy.has_priority and problem.warm_start is not None
+        if suits_beam_search(problem, front) and not is_mending:
+            self._beam = BeamSearch(problem, front, _PARAMS.children_worth * self._child_moves)
 
     def _round(self, size: int, left: float, rng: np.random.Generator) -> None:
         """Runs one slice of `size` moves in each slot, which can expect `left` more in all."""

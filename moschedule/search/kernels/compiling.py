@@ -40,7 +40,7 @@ _DIGEST = hashlib.sha256(_SOURCES).hexdigest()[:10]
 
 # The source of every kernel, by the id of the object that stands for it in the kernels' modules.
 _source_of: dict[int, Any] = {}
-_causes_told: set[str] = set()  # so that the four entry points give one warning between them
+_causes_told: set[str] = set()  # so that the entry points give one warning between them
 
 
 def kernel(function: Function) -> Function:
@@ -115,11 +115,8 @@ def plain_dispatcher(function: Any) -> Any:
 @cache
 def _plain_modules() -> dict[str, dict[str, Any]]:
     """Returns a copy of each kernel module's globals, in which all that is fast is made plain."""
-    for name in (
-        "annealing",
-        "decoding",
-        "serial_generation",
-    ):  # which import all the other kernels
+    # These modules import all the other kernels.
+    for name in ("annealing", "branching", "decoding", "serial_generation"):
         import_module(f"{__package__}.{name}")
     modules = {one.__module__: dict(one.__globals__) for one in _source_of.values()}
     stand_ins = {id(lanes): plain, id(by_reference): plain.by_reference}

@@ -11,18 +11,26 @@ from moschedule.search.kernels.layout import (
     CELL_ROWS,
     CHANGE,
     DEMAND,
-    INFLOW_ROWS,
     NONE,
     OVERLOAD,
     PROXIMITY,
     SCALE,
     SHORTAGE,
-    SUPPLY,
+    STOCK,
+    Table,
     Work,
 )
-from moschedule.search.kernels.loads import add_usage, fill_until, intervals_until
+from moschedule.search.kernels.loads import add_usage, fill_until, intervals_until, stretched
+from moschedule.search.kernels.measures import left_and_stock
 from moschedule.search.kernels.timeline import job_before
-from moschedule.search.kernels.timing import end_from, first_start, last_start, worked_before
+from moschedule.search.kernels.timing import (
+    along,
+    end_from,
+    first_start,
+    last_start,
+    worked_before,
+    working_step,
+)
 
 _ROUNDING = 1e-10  # An excess this small is rounding error, and the job still fits.
 
@@ -47,12 +55,15 @@ def _fits_by_demand(work: Work) -> bool:
 
 
 @kernel
-def book_usage(work: Work, job: int, only_if_it_fits: bool) -> bool:
-    """Add what a job uses in its place to the demand, and return whether that was done.
+def book_usage(work: Work, job: int, only_if_it_fits: bool, keep: bool) -> bool:
+    """Add what a job uses in its place to the demand, and return whether that could be done.
 
-    With `only_if_it_fits`, a job that would exceed the bound is refused. Where shortage is
-    accepted, the shortage that the job would add is left in that term's `trial`.
+    With `only_if_it_fits`, a job that would exceed the bound is refused. Without `keep`, the demand
+    stays as it was in any case. Where shortage is accepted, the shortage that the job would add is
+    left in that term's `trial`.
     """
+    if _fits_by_demand(work) and not keep:
+        return True
     place, term, shortage = work.places[job], work.terms[PROXIMITY], work.terms[SHORTAGE]
     stay = place.start, place.work, place.worktime
     add_usage(work, DEMAND if _fits_by_demand(work) else CHANGE, job, stay, 1.0, NONE)
@@ -62,7 +73,7 @@ def book_usage(work: Work, job: int, only_if_it_fits: bool) -> bool:
     allowed, by_shortage = _ROUNDING if only_if_it_fits else math.inf, accepts_shortage(work)
     fits = rescore_intervals(work, math.inf if by_shortage else allowed)
     fits &= (shortage.weight * shortage.trial if by_shortage else term.trial) <= allowed
-    close_intervals(work, fits)
+    close_intervals(work, fits and keep)
     return fits
 
 
@@ -72,10 +83,10 @@ def next_fit(
 ) -> int:
     """Return the nearest start, from `start` on, at which the job fits on its team.
 
-    If there is none up to `furthest`, the answer lies beyond that. Supply is heeded only where
-    `_fits_by_demand` holds. Otherwise the caller must ask `book_usage`.
+    If there is none up to `furthest`, the answer lies beyond that. Only starts that one span rules
+    out by itself are passed over for lack of parts, so the caller must still ask `book_usage`.
     """
-    by_demand = bounded and _fits_by_demand(work)
+    by_demand = bounded and not accepts_shortage(work)
     while start >= furthest if backwards else start <= furthest:
         free = start = _gap(work, job, start, backwards)
         while by_demand and (start >= furthest if backwards else start <= furthest):
@@ -117,38 +128,59 @@ def _gap(work: Work, job: int, start: int, backwards: bool) -> int:
 
 @kernel
 def _past_overload(work: Work, job: int, start: int, backwards: bool) -> int:
-    """Return `start` if the job's parts suffice there, and else the next start worth trying.
-
-    The job must use its parts evenly.
-    """
+    """Return `start` if the parts suffice there for each span, else the next start worth trying."""
     spec, place, worktimes = work.jobs[job], work.places[job], work.worktimes
     end = end_from(worktimes, place, start)
     if spec.spans == spec.spans_end or end > work.setup[0].horizon:
         return start
-    first, last = work.interval_at[start], intervals_until(work, end)
-    fill_until(work, last)
-    row, rate = work.spans[spec.spans].row, 1 / place.work
-    for step in range(last - first):  # The farthest clash allows the longest jump.
-        index = first + step if backwards else last - 1 - step
+    fill_until(work, intervals_until(work, end))
+    offset, jump = worked_before(worktimes, place.worktime, start), 0
+    if work.setup[0].even:  # Whole numbers are quicker, and serial generation spends its time here.
+        row = work.spans[spec.spans].row
+        jump = _jump(work, place, row, offset, offset + place.work, start, end - 1, backwards)
+    for index in range(spec.spans, spec.spans if work.setup[0].even else spec.spans_end):
+        span = work.spans[index]
+        begin, until = span.begin, span.end
+        if place.work != spec.usual_work:
+            begin, until = stretched(span, place.work, spec.usual_work)
+        first = along(worktimes, place.worktime, start, int(begin))
+        last = along(worktimes, place.worktime, start, min(math.ceil(until), place.work) - 1)
+        jump = _jump(work, place, span.row, offset + begin, offset + until, first, last, backwards)
+        if jump:
+            break
+    return working_step(worktimes, place.worktime, offset + jump) if jump else start
+
+
+@kernel
+def _jump(
+    work: Work, place: Table, row: int, begin: float, end: float, first: int, last: int, back: bool
+) -> int:
+    """Return how many working steps a span must move to leave an overload, or 0 if it causes none.
+
+    It uses a row of amounts from `begin` to `end` in working time, which is from step `first` to
+    step `last`. The answer is negative if it is to move `back`.
+    """
+    first, last, rate = work.interval_at[first], work.interval_at[last], 1 / (end - begin)
+    for step in range(last + 1 - first):  # The farthest clash allows the longest jump.
+        index = first + step if back else last - step
         interval = work.intervals[index]
-        inside = worked_before(worktimes, place.worktime, min(end, interval.end))
-        inside -= worked_before(worktimes, place.worktime, max(start, interval.begin))
+        opens = worked_before(work.worktimes, place.worktime, interval.begin)
+        closes = worked_before(work.worktimes, place.worktime, interval.end)
+        inside = min(end, closes) - max(begin, opens)
         if _overloads(work, index, row, inside * rate) and interval.counted:
-            # The job uses no less in this interval until it has partly left it.
-            if backwards:
-                return last_start(worktimes, place, min(end, interval.end) - 1, True)
-            return first_start(worktimes, place, max(start, interval.begin) + 1, False)
-    return start
+            # The span uses no less in this interval until it has partly left it.
+            return -1 - max(int(end - closes), 0) if back else 1 + max(int(opens - begin), 0)
+    return 0
 
 
 @kernel
 def _overloads(work: Work, index: int, row: int, share: float) -> bool:
     """Return whether a share of one row of amounts would take an interval over the bound."""
-    bound = lanes.spread(work.terms[PROXIMITY].bound)
+    bound, zero = lanes.spread(work.terms[PROXIMITY].bound), lanes.spread(0.0)
     for part in range(0, work.amounts.shape[1], lanes.WIDTH):
         used = lanes.times(lanes.spread(share), lanes.load(work.amounts, row, part))
         demand = lanes.plus(lanes.load(work.cells, CELL_ROWS * index + DEMAND, part), used)
-        missing = lanes.minus(demand, lanes.load(work.inflow, INFLOW_ROWS * index + SUPPLY, part))
+        missing = lanes.minus(zero, left_and_stock(work, index, part, demand, STOCK)[0])
         over = lanes.times(missing, lanes.load(work.parts, SCALE, part))
         if lanes.any_above(lanes.where_positive(used, over), bound):
             return True

@@ -83,7 +83,7 @@ def add_usage(work: Work, cell: int, job: int, stay: Stay, sign: float, other_st
             span = work.spans[index]
             begin, end, rate = span.begin, span.end, span.rate
             if taken != spec.usual_work:
-                begin, end = _stretched(span, taken, spec.usual_work)
+                begin, end = stretched(span, taken, spec.usual_work)
                 rate = 1 / (end - begin)
             if by_breakpoints:
                 begin += shift
@@ -98,7 +98,7 @@ def add_usage(work: Work, cell: int, job: int, stay: Stay, sign: float, other_st
 
 
 @kernel
-def _stretched(span: Table, steps: int, usual: int) -> tuple[float, float]:
+def stretched(span: Table, steps: int, usual: int) -> tuple[float, float]:
     """Return a span's begin and end when its job takes `steps` in place of `usual`."""
     if span.moment < 0:
         return span.begin * (steps / usual), min(span.end * (steps / usual), float(steps))

@@ -52,7 +52,7 @@ def place_job(work: Work, job: int, rule: int, end: int) -> float:
                 bounded, misfit, not_before, least_team = False, 1.0, 0, NONE
                 continue
         work.tally[0].moves += 1
-        if not setup.tracks_parts or book_usage(work, job, bounded):
+        if not setup.tracks_parts or book_usage(work, job, bounded, True):
             break
         added = work.terms[SHORTAGE].weight * work.terms[SHORTAGE].trial
         if accepts_shortage(work) and added < least - _ROUNDING:

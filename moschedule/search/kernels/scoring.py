@@ -50,6 +50,16 @@ def change_cost(spec: Table, start: int, team: int) -> float:
 
 
 @kernel
+def job_energy(terms: Table, spec: Table, start: int, end: int, team: int) -> float:
+    """Return one job's share of the goal, from the terms that are sums over jobs."""
+    return (
+        terms[COST].weight * change_cost(spec, start, team)
+        + terms[WINDOWS].weight * window_cost(spec, end)
+        + terms[MISSED].weight * (end < spec.due_from or end > spec.due_to)
+    )
+
+
+@kernel
 def add_job_terms(terms: Table, spec: Table, start: int, end: int, team: int, sign: float) -> None:
     """Add one job's share to the terms' trial values, or with a `sign` of -1 subtract it."""
     terms[MAKESPAN].trial += sign * max(end - terms[MAKESPAN].bound, 0.0)

@@ -14,14 +14,11 @@ from typing import NamedTuple
 
 from moschedule.search.kernels.compiling import by_reference, entry_point, kernel
 from moschedule.search.kernels.layout import (
-    COST,
     KEPT_ORDER,
     LATE,
     MAKESPAN,
-    MISSED,
     ORDER,
     UNSORTED,
-    WINDOWS,
     Table,
     Work,
 )
@@ -33,7 +30,7 @@ from moschedule.search.kernels.placing import (
     place_job,
 )
 from moschedule.search.kernels.random_numbers import below, uniform
-from moschedule.search.kernels.scoring import change_cost, clear_score, window_cost
+from moschedule.search.kernels.scoring import clear_score, job_energy
 from moschedule.search.kernels.timeline import keep_only_fixed, predecessors_first, sort_jobs
 from moschedule.search.kernels.timing import end_from, lateness, take_team
 
@@ -201,11 +198,6 @@ def _energy(terms: Table, spec: Table, start: int, end: int, team: int, rule: in
     late = _LATE * lateness(spec, start, end)
     if rule != NEAREST_FIT:
         return late
-    windows = window_cost(spec, end)
-    return (
-        late * terms[LATE].price
-        + terms[MAKESPAN].price * max(end - terms[MAKESPAN].bound, 0.0)
-        + terms[COST].weight * change_cost(spec, start, team)
-        + terms[WINDOWS].weight * windows
-        + terms[MISSED].weight * (end < spec.due_from or end > spec.due_to)
-    )
+    overrun = max(end - terms[MAKESPAN].bound, 0.0)
+    penalty = late * terms[LATE].price + overrun * terms[MAKESPAN].price
+    return penalty + job_energy(terms, spec, start, end, team)
