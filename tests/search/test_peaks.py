@@ -91,7 +91,7 @@ def test_the_users_function_called_peak_wins_over_ours(tmp_path):
         solve(problem, from_run=result)
 
 
-def test_reordering_lowers_the_peak_of_a_dense_project_further_than_shifts(monkeypatch):
+def test_a_walk_lowers_the_peak_of_a_dense_project_further_than_shifts(monkeypatch):
     def lowest(problem):
         settings = {"objectives": ["peak", "cost"], "generations": 1, "moves": 30_000}
         limits = {"makespan": int(Plan.baseline(problem).end.max())}
@@ -99,6 +99,6 @@ def test_reordering_lowers_the_peak_of_a_dense_project_further_than_shifts(monke
 
     projects = [dense_project(seed) for seed in range(4)]
     reordered = sum(map(lowest, projects))
-    shifts_only = replace(peak_smoothing._PARAMS, reordering_share=0)
+    shifts_only = replace(peak_smoothing._PARAMS, walking_share=0)
     monkeypatch.setattr(peak_smoothing, "_PARAMS", shifts_only)
     assert reordered < sum(map(lowest, projects))

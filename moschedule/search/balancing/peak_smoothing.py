@@ -5,6 +5,11 @@ smaller supply, so the annealing that removes shortage can bring the demand unde
 bounds a few parts below their peaks, anneals the jobs around the intervals that exceed the bounds,
 and takes back the changes that were not needed. A *descent* is a series of steps from an archived
 plan, at one finish, and keeps only the steps that improve the plan.
+
+On a small, densely linked project a shift drags other jobs through other peaks. There the search
+for the lowest peak is mostly a *walk*: simulated annealing over the bounds, in which each step
+seeks the shortest plan under them by serial schedule generation. It may pass through plans that end
+late, at a penalty, since those lead from one trade-off between the parts to another.
 """
 
 import math
@@ -30,7 +35,7 @@ from moschedule.search.kernels.scoring import score
 from moschedule.search.kernels.serial_generation import generate_serially
 from moschedule.search.local_search import effort
 from moschedule.search.local_search.batches import candidate_buffer
-from moschedule.search.local_search.subproblems import Subproblem, subproblem_for
+from moschedule.search.local_search.subproblems import subproblem_for
 from moschedule.search.pymoo_problem import NO_BOUND, SchedulingProblem
 from moschedule.search.termination import USUAL_CHILDREN
 
@@ -83,11 +88,17 @@ class SmoothingParams:
     fixed_penalty: float = 0.6
     # The usual price of lateness is multiplied by this, as a step that ends late is wasted.
     lateness_factor: int = 100
-    # On a small, densely linked project, this share of the steps that seek the lowest peak reorder
-    # all jobs, as a shift there drags other jobs through other peaks.
-    reordering_share: float = 0.8
-    # Such a step places each job a number of times that is drawn from this range.
-    placings_per_job: tuple[int, int] = 50, 1_500
+
+    # A walk takes this share of its slot's moves, and a descent the rest.
+    walking_share: float = 0.85
+    # A step of a walk places each job a number of times that is drawn from this range.
+    placings_per_job: tuple[int, int] = 20, 200
+    # It changes a bound by about this share.
+    walking_cut: float = 0.02
+    # A walk counts a finish that is 1% late as a peak that is this many percent higher.
+    lateness_weight: float = 2.5
+    # It takes a step that is worse by this share about one time in three.
+    walking_temperature: float = 0.012
 
 
 _PARAMS = SmoothingParams()
@@ -102,6 +113,7 @@ class _MeasuredPlan(NamedTuple):
     placed: Table
     loads: Floats  # This is the demand by interval and part.
     peaks: Floats  # This is each part's highest load.
+    makespan: float
     cost: float
     is_valid: bool
 
@@ -119,7 +131,7 @@ class _Descent:
     cost_weight: float
     moves: float
     rng: np.random.Generator
-    # Steps that reorder the jobs use these tables, in which a plan may end at any time.
+    # A walk uses these tables, in which a plan may end at any time.
     open_ended: Instance | None
 
 
@@ -142,6 +154,10 @@ class PeakSmoothing:
         self._credit = 0.0
         self._front, self._instances = BalancedFront(problem), dict[int, Instance]()
         self._meter = PeakMeter(site, problem.instance)
+        no_excess = np.where(np.arange(TERMS) == PROXIMITY, 0, NO_BOUND)
+        subproblem = subproblem_for(problem, no_excess, self._front.goals.astype(np.float64))
+        subproblem.prices[LATE] *= _PARAMS.lateness_factor
+        self._under_the_bounds = replace(subproblem, fixed_penalty=_PARAMS.fixed_penalty)
         # Stock would hide a peak, so a part that can have stock is bounded in a second column.
         parts, inflow = np.arange(len(site.parts)), site.inflow
         delivered = inflow.delivered(len(problem.instance.intervals)).any(axis=0)
@@ -152,6 +168,7 @@ class PeakSmoothing:
         np.logical_or.at(self._uses, site.usage.job, (site.usage.amounts > 0)[site.usage.row])
         self._floor = _least_peaks(problem, self._meter)
         self._cuts = np.full((_PARAMS.slots, len(parts)), _PARAMS.first_cut)
+        self._walked: dict[int, Table] = {}  # This is the plan that each slot's walk has reached.
 
     def advance(self, children: int, rng: np.random.Generator) -> list[Ints]:
         """Spends the effort that `children` children earn. Returns the descents' last genomes."""
@@ -196,8 +213,8 @@ class PeakSmoothing:
             lacking = balance_of(problem.plan_of(placed)).shortage[: len(supply)]
             supply[: len(lacking), : len(site.parts)] += lacking
         own_rng = np.random.default_rng(rng.integers(2**63))
-        reorders = slot < _PARAMS.slots / 2 and is_densely_linked(problem) and not is_large(problem)
-        open_ended = self._instance(int(problem.instance.setup["horizon"])) if reorders else None
+        walks = slot < _PARAMS.slots / 2 and is_densely_linked(problem) and not is_large(problem)
+        open_ended = self._instance(int(problem.instance.setup["horizon"])) if walks else None
         return _Descent(
             slot, finish, instance, placed, supply, weight, self._credit, own_rng, open_ended
         )
@@ -243,7 +260,9 @@ class PeakSmoothing:
             peak = float(plan.peaks @ self._meter.worth)
             return round(peak + descent.cost_weight * plan.cost, 9), plan.cost
 
-        spent = 0
+        if descent.open_ended and worth(lowest := self._walk(work, descent, now)) < worth(now):
+            now, found = lowest, [lowest.placed]
+        spent = int(work.tally["moves"][0])
         while spent < descent.moves and not self._problem.stopped:
             bounds, lowered = self._bounds(now.peaks, cuts, rng)
             new = self._step(work, descent, now, bounds)
@@ -283,63 +302,77 @@ class PeakSmoothing:
     ) -> _MeasuredPlan:
         """Anneals the plan towards the bounds, and then takes back the changes that buy nothing."""
         problem, rng = self._problem, descent.rng
-        no_excess = np.where(np.arange(TERMS) == PROXIMITY, 0, NO_BOUND)
-        subproblem = subproblem_for(problem, no_excess, self._front.goals.astype(np.float64))
-        subproblem.prices[LATE] *= _PARAMS.lateness_factor
-        subproblem = replace(subproblem, fixed_penalty=_PARAMS.fixed_penalty)
-        genome = problem.genome_of(now.placed)
-        # Plans on the way are scored against the bounds, so none may become a candidate.
-        unbeaten = np.full((1, len(problem.columns)), -math.inf)
-        candidates = candidate_buffer(unbeaten, problem.columns, len(work.jobs))
-
+        subproblem, genome = self._under_the_bounds, problem.genome_of(now.placed)
         problem.loaded(work, genome)
         jobs = self._jobs_around(work, now, bounds, rng)
         if not len(jobs):
             return now
-        if descent.open_ended and rng.random() < _PARAMS.reordering_share:
-            if not self._reorder(work, descent, bounds, subproblem):
-                return now._replace(is_valid=False)
-            self._impose(work, descent, bounds, jobs)
-        else:
-            self._impose(work, descent, bounds, jobs)
-            subproblem.impose(work, problem.units)
-            work.tally["priced"], work.cells[layout.PRICE] = 1, 1.0
-            score(work)
-            moves = len(jobs) * _log_uniform(rng, _PARAMS.moves_per_job)
-            moves, unit = min(moves, max(descent.moves, 1)), _log_uniform(rng, _PARAMS.energy_units)
-            run = AnnealingRun("shifting", subproblem, descent.finish, genome, moves, unit)
-            run.head_start = rng.random()
-            for stage in run.next_slice(0, moves, len(now.loads)).stages:
-                anneal(work, candidates, stage)  # type: ignore[arg-type]
-        return self._tidied(work, descent, subproblem, candidates)
+        self._impose(work, descent, bounds, jobs)
+        subproblem.impose(work, problem.units)
+        work.tally["priced"], work.cells[layout.PRICE] = 1, 1.0
+        score(work)
+        moves = len(jobs) * _log_uniform(rng, _PARAMS.moves_per_job)
+        moves, unit = min(moves, max(descent.moves, 1)), _log_uniform(rng, _PARAMS.energy_units)
+        run = AnnealingRun("shifting", subproblem, descent.finish, genome, moves, unit)
+        run.head_start, candidates = rng.random(), self._no_candidates()
+        for stage in run.next_slice(0, moves, len(now.loads)).stages:
+            anneal(work, candidates, stage)  # type: ignore[arg-type]
+        return self._tidied(work, descent)
 
-    def _reorder(self, work: Work, descent: _Descent, bounds: Floats, goal: Subproblem) -> bool:
-        """Seeks the shortest plan under the bounds, and loads it into `work` if it ends in time."""
+    def _no_candidates(self) -> layout.CandidateBuffer:
+        """Returns a buffer that takes no plan, as plans are scored against the bounds here."""
+        columns = self._problem.columns
+        return candidate_buffer(np.full((1, len(columns)), -math.inf), columns, len(self._uses))
+
+    def _walk(self, work: Work, descent: _Descent, best: _MeasuredPlan) -> _MeasuredPlan:
+        """Goes on with the slot's walk. Returns its lowest plan on time, or else `best`."""
         assert descent.open_ended is not None
-        problem, rng = self._problem, descent.rng
-        trial, genome = _own_work(descent.open_ended, rng), problem.genome_of(problem.placed(work))
-        problem.loaded(trial, genome)
-        jobs = trial.lists[layout.ORDER, : trial.tally["movable"][0]].copy()
-        self._impose(trial, descent, bounds, jobs)
-        goal.impose(trial, problem.units)
-        moves = len(jobs) * _log_uniform(rng, _PARAMS.placings_per_job)
+        problem, rng, worth = self._problem, descent.rng, self._meter.worth
+        trial, goal = _own_work(descent.open_ended, rng), self._under_the_bounds
         duration = max(float(np.median(problem.problem.timing.usual_work)), 1.0)
-        run = AnnealingRun("forward_backward", goal, NO_BOUND, genome, moves, duration)
-        generate_serially(trial, run.stage(np.array([0.0, 1.0]), 1))  # type: ignore[arg-type]
-        work.tally["moves"] += trial.tally["moves"]
-        placed = problem.placed(trial)
-        if problem.plan_of(placed).end.max() > descent.finish:
-            return False
-        problem.loaded(work, problem.genome_of(placed))
-        return True
 
-    def _tidied(
-        self,
-        work: Work,
-        descent: _Descent,
-        subproblem: Subproblem,
-        candidates: layout.CandidateBuffer,
-    ) -> _MeasuredPlan:
+        def energy(plan: _MeasuredPlan) -> float:
+            late = max(plan.makespan / max(descent.finish, 1) - 1, 0.0)
+            return float(plan.peaks @ worth) * (1 + _PARAMS.lateness_weight * late)
+
+        problem.loaded(trial, problem.genome_of(self._walked.get(descent.slot, best.placed)))
+        jobs = trial.lists[layout.ORDER, : trial.tally["movable"][0]].copy()
+        now, lowest, spent = self._measure(trial), best, 0
+        while spent < _PARAMS.walking_share * descent.moves and not problem.stopped:
+            genome = problem.genome_of(now.placed)
+            problem.loaded(trial, genome)
+            self._impose(trial, descent, self._nearby_bounds(now, descent), jobs)
+            goal.impose(trial, problem.units)
+            moves = len(jobs) * _log_uniform(rng, _PARAMS.placings_per_job)
+            run = AnnealingRun("forward_backward", goal, NO_BOUND, genome, moves, duration)
+            generate_serially(trial, run.stage(np.array([0.0, 1.0]), 1))  # type: ignore[arg-type]
+            new = self._measure(trial)
+            spent = max(int(trial.tally["moves"][0]), spent + _PARAMS.fewest_moves)
+            margin = 1 + _PARAMS.walking_temperature * rng.exponential()
+            if new.is_valid and energy(new) <= energy(now) * margin:
+                now = new
+            if new.is_valid and new.makespan <= descent.finish and energy(new) < energy(lowest):
+                problem.loaded(work, problem.genome_of(new.placed))
+                lowest = tidied if (tidied := self._tidied(work, descent)).is_valid else lowest
+        self._walked[descent.slot] = now.placed
+        work.tally["moves"] += trial.tally["moves"]
+        return lowest
+
+    def _nearby_bounds(self, now: _MeasuredPlan, descent: _Descent) -> Floats:
+        """Returns the plan's peaks with one lowered, one raised, or both."""
+        rng, bounds = descent.rng, now.peaks.copy()
+        # Loads often come in whole numbers, so a change must at least reach the next one.
+        below = np.where(now.loads < bounds * (1 - 1e-9), now.loads, 0).max(axis=0, initial=0)
+        change = np.maximum(bounds * _PARAMS.walking_cut * rng.lognormal(0, 1), bounds - below)
+        lowered, raised = rng.integers(len(bounds), size=2)
+        is_late = now.makespan > descent.finish
+        if not is_late or rng.random() < 0.5:
+            bounds[lowered] = max(bounds[lowered] - change[lowered], self._floor[lowered])
+        if rng.random() < (_PARAMS.trading_share if is_late else 0.5):
+            bounds[raised] += change[raised]
+        return bounds
+
+    def _tidied(self, work: Work, descent: _Descent) -> _MeasuredPlan:
         """Takes back the changes in `work` that buy nothing, and returns the measured plan."""
         problem, new = self._problem, self._measure(work)
         jobs = work.lists[layout.ORDER, : work.tally["movable"][0]].copy()
@@ -348,9 +381,9 @@ class PeakSmoothing:
         moved = np.flatnonzero(problem.plan_of(new.placed).moved)
         if new.is_valid and len(moved) and work.terms["watched"][COST]:
             self._impose(work, descent, new.peaks, moved[np.argsort(new.placed[0, moved])])
-            subproblem.impose(work, problem.units)
+            self._under_the_bounds.impose(work, problem.units)
             score(work)
-            anneal(work, candidates, effort.undoing(len(moved)))
+            anneal(work, self._no_candidates(), effort.undoing(len(moved)))
             new = self._measure(work)
         # The bounds of the other parts may be missed, but the true supply must not.
         self._impose(work, descent, np.full(len(new.peaks), _UNLIMITED), jobs)
@@ -396,7 +429,9 @@ class PeakSmoothing:
         score(work)
         loads, value = self._meter.loads(work), work.terms["value"]
         placed, peaks = self._problem.placed(work), loads.max(axis=0, initial=0)
-        return _MeasuredPlan(placed, loads, peaks, float(value[COST]), bool(value[LATE] == 0))
+        return _MeasuredPlan(
+            placed, loads, peaks, value[MAKESPAN], value[COST], bool(value[LATE] == 0)
+        )
 
 
 def _least_peaks(problem: SchedulingProblem, meter: PeakMeter) -> Floats:
