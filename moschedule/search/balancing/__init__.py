@@ -9,6 +9,7 @@ need far longer annealing than a child gets. `BalanceRepair` therefore reaches t
 3. `policy` chooses each slot's next run, and `annealing_run` holds the cooling schedules.
 4. `balanced_front` looks up the best balanced plans so far, and poses subproblems for better ones.
 
+Where many jobs have to wait for parts, `beam_search` builds plans for the runs to refine.
 `least_shortage` redirects the runs where no plan is balanced. `peak_smoothing` and `robust_search`
 are further long searches, for the objectives `peak` and `expected_shortage`.
 """

@@ -27,7 +27,7 @@ from moschedule.search.kernels.branching import (
     branch,
     tabulate_energies,
 )
-from moschedule.search.kernels.layout import INFLOW_ROWS, OVERLOAD, SUPPLY, Table, Work
+from moschedule.search.kernels.layout import INFLOW_ROWS, OVERLOAD, PROXIMITY, SUPPLY, Table, Work
 from moschedule.search.pymoo_problem import NO_BOUND, SchedulingProblem
 
 
@@ -73,7 +73,7 @@ class BeamParams:
     sampling: int = 40
     # That score lets through this many branches for each one that is kept, as many are alike.
     surplus: float = 3.0
-    # The expected moves per partial plan follow the last ones by this share, to keep the width steady.
+    # The expected moves per partial plan follow the last ones by this share, for a steady width.
     learning_rate: float = 0.25
     # The width stays in this range. More would take much memory for little gain.
     widths: tuple[int, int] = 8, 20_000
@@ -86,7 +86,8 @@ _TIE = 1e-6  # Scores that differ by less than this are equal.
 def suits_beam_search(problem: SchedulingProblem, front: BalancedFront) -> bool:
     """Returns whether jobs wait long in the best balanced plan, on a site with few links."""
     setup, best = problem.instance.setup, front.best()[1]
-    if best is None or not (setup["tracks_parts"] and setup["measure"] == OVERLOAD):
+    bounds_overload = setup["measure"] == OVERLOAD and front.subproblem().prices[PROXIMITY] > 0
+    if best is None or front.uses_least_shortage or not (setup["tracks_parts"] and bounds_overload):
         return False
     # The estimate knows nothing of links, and a large site would leave the beam too narrow.
     if is_large(problem) or is_densely_linked(problem) or not front.goals.any():
@@ -136,7 +137,7 @@ class _Pass:
         self._jobs_left = int((~fixed).sum())
 
     def run(self, moves: float) -> Table | None:
-        """Returns the best plan that about `moves` moves find, or None after a dead end or a stop."""
+        """Returns the best plan that about `moves` moves find. A dead end or a stop gives None."""
         problem, began, before = self._problem, time.perf_counter(), self._problem.threads.moves
         ends = began + _PARAMS.time_share * (problem.deadline - began)
         spent, moves_per_plan = 0, float(len(problem.problem.jobs))
@@ -205,7 +206,7 @@ class _Pass:
         # While jobs wait, the plan uses as much of the supply as can be used.
         waiting = ((wish <= times) & (times < plan.start)).sum(axis=1) + 1e-9
         running = (((plan.start <= times) & (times < plan.end)) * rate).sum(axis=1)
-        supply *= optimism * (waiting * running).sum() / (waiting * supply).sum()
+        supply *= optimism * (waiting * running).sum() / ((waiting * supply).sum() or 1.0)
         stride = max(round(typical / _PARAMS.rows_per_job / grain), 1)
         coarse = np.minimum.reduceat(energies, np.arange(0, len(energies), stride))
         prices = _prices(coarse, length / (stride * grain), load, supply[::stride] * stride * grain)
@@ -235,7 +236,8 @@ def _merged_parts(problem: SchedulingProblem, times: Table) -> tuple[Floats, Flo
     supply = shared["inflow"][SUPPLY::INFLOW_ROWS, : len(weights)] @ weights
     supply /= np.maximum(intervals["end"] - intervals["begin"], 1)[:-1]
     index = shared["interval_at"][np.minimum(times, len(shared["interval_at"]) - 1)]
-    return np.bincount(site.usage.job, used @ weights, len(site.jobs)), supply[index]
+    load = np.bincount(site.usage.job, used @ weights, len(site.jobs)).astype(np.float64)
+    return load, supply[index]
 
 
 def _prices(energies: Floats, rows: Floats, load: Floats, supply: Floats) -> Floats:

@@ -33,6 +33,7 @@ from moschedule.search.kernels.timing import (
 )
 
 _ROUNDING = 1e-10  # An excess this small is rounding error, and the job still fits.
+_TRIES_PER_MOVE = 6  # Ruling out this many starts of a job in stages takes as long as a move.
 
 
 @kernel
@@ -86,16 +87,18 @@ def next_fit(
     If there is none up to `furthest`, the answer lies beyond that. Only starts that one span rules
     out by itself are passed over for lack of parts, so the caller must still ask `book_usage`.
     """
-    by_demand = bounded and not accepts_shortage(work)
+    by_demand, tried = bounded and not accepts_shortage(work), 0
     while start >= furthest if backwards else start <= furthest:
         free = start = _gap(work, job, start, backwards)
         while by_demand and (start >= furthest if backwards else start <= furthest):
             following = _past_overload(work, job, start, backwards)
             if following == start:
                 break
-            start = following
+            start, tried = following, tried + 1
         if start == free or work.places[job].team >= work.setup[0].teams:
             break
+    if not work.setup[0].even:
+        work.tally[0].moves += tried // _TRIES_PER_MOVE
     return start
 
 
