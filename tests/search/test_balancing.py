@@ -1,5 +1,6 @@
 """The balanced plans, which are the ones that a planner takes."""
 
+import time
 from collections import defaultdict
 from dataclasses import replace
 from itertools import pairwise
@@ -11,7 +12,7 @@ import moschedule
 from benchmarks.instances import unlevelled
 from benchmarks.synthetic import programme
 from moschedule import from_tables, read, solve
-from moschedule.search.balancing import scheduler
+from moschedule.search.balancing import anytime_policy, scheduler
 from moschedule.search.balancing.annealing_run import AnnealingRun
 from moschedule.search.balancing.balanced_front import BalancedFront
 from moschedule.search.kernels.layout import COST, MAKESPAN
@@ -196,3 +197,14 @@ def test_a_slice_begins_with_the_prices_that_it_is_given():
     (outcome,) = carry_out(search, [run.next_slice(0, 10, 4)], 1, np.random.default_rng(0))
     assert (outcome.prices.cells[:4] == 50).all()
     assert outcome.prices.terms.tolist() == given.terms.tolist()
+
+
+@pytest.mark.parametrize(("enough", "policy"), [(0.001, "RunPolicy"), (1.0, "AnytimePolicy")])
+def test_hurried_runs_hand_over_only_if_they_leave_time_to_spare(enough, policy, monkeypatch):
+    params = replace(anytime_policy._PARAMS, most_seconds_per_job=enough, few_seconds=0)
+    monkeypatch.setattr(anytime_policy, "_PARAMS", params)
+    search = SchedulingProblem(read(PROBLEMS.parent / "benchmarks" / "cases" / "precast-30"))
+    search.deadline = time.perf_counter() + 1
+    runs = scheduler.RunScheduler(search, 2_000, recombines=True)
+    runs.advance(1, np.random.default_rng(0))
+    assert type(runs._policy).__name__ == policy

@@ -3,7 +3,7 @@
 That is so on a large network of linked jobs, such as an imported schedule, whatever the budget. The
 first runs are then short, and each is twice as long as the one before. It is also so on any site
 that is given only a few seconds. There the first runs are paced by the clock, so that they take
-most of the time and end within it.
+most of the time and end within it. If they need less, `RunPolicy` takes over after them.
 
 A run that ends a little short of balance is finished by one pass of serial schedule generation, in
 the order of its starts.
@@ -38,12 +38,16 @@ class AnytimeParams:
     # the first has been timed, a run is taken to have this many slices.
     hurried_slice: int = 60_000
     hurried_slices: int = 20
-    # A search is in a hurry if it has fewer seconds than this, and fewer than this for each job.
-    # `RunPolicy` would then not get to the end of its first long runs.
-    hurried_seconds: float = 4.0
-    hurried_seconds_per_job: float = 0.05
+    # A search is in a hurry if it has fewer seconds than this for each job. `RunPolicy` would then
+    # not get to the end of its first long runs.
+    hurried_seconds_per_job: float = 0.075
+    # A large network is in a hurry only with fewer seconds than this, as its runs begin short.
+    # With so few, the runs on any site get their whole share.
+    few_seconds: float = 4.0
     # In a hurry, the runs take this share of the time. The rest fills in the front.
     hurried_share: float = 0.85
+    # They take at most this many seconds for each job, after which they gain little.
+    most_seconds_per_job: float = 0.02
     # A run is this many times as long as its slot's last, until it has doubled `most_doublings`
     # times. After that, more runs to recombine are worth more than longer ones.
     growth: int = 2
@@ -63,17 +67,19 @@ _PARAMS = AnytimeParams()
 
 
 def _is_hurried(problem: SchedulingProblem) -> bool:
-    by_size = _PARAMS.hurried_seconds_per_job * len(problem.problem.jobs)
-    return problem.deadline - time.perf_counter() < min(by_size, _PARAMS.hurried_seconds)
+    seconds = _PARAMS.hurried_seconds_per_job * len(problem.problem.jobs)
+    if problem.instance.setup["knock_on_share"]:
+        seconds = _PARAMS.few_seconds
+    return problem.deadline - time.perf_counter() < seconds
 
 
 def may_suit_anytime_policy(problem: SchedulingProblem, front: BalancedFront) -> bool:
-    """Returns whether the problem is a large network, or a smaller site in a hurry."""
+    """Returns whether the problem is a large network, or a site with few links in a hurry."""
     setup = problem.instance.setup
     if not (setup["tracks_parts"] and setup["measure"] == OVERLOAD and front.goals.any()):
         return False
     # Where a small site has many links, serial schedule generation does better than shifts.
-    is_loose = not (is_large(problem) or is_densely_linked(problem))
+    is_loose = not is_densely_linked(problem)
     return bool(setup["knock_on_share"]) or (is_loose and _is_hurried(problem))
 
 
@@ -99,7 +105,12 @@ class AnytimePolicy:
             _PARAMS.hurried_slice if self._is_hurried else _PARAMS.slice, longest_slice
         )
         left = problem.deadline - self._round_began
-        self._runs_end = self._round_began + _PARAMS.hurried_share * left
+        enough = max(
+            _PARAMS.most_seconds_per_job * len(problem.problem.jobs),
+            _PARAMS.hurried_share * _PARAMS.few_seconds,
+        )
+        self._has_time_after = self._is_hurried and enough < _PARAMS.hurried_share * left
+        self._runs_end = self._round_began + min(_PARAMS.hurried_share * left, enough)
         self._begun, self._ended = [0] * SLOTS, 0
         self._unit = 1.0  # The last run's unit of energy serves until a balanced plan is known.
 
@@ -107,6 +118,11 @@ class AnytimePolicy:
     def has_priority(self) -> bool:
         """Whether the runs go on before any child is searched, as they do in a hurry."""
         return self._is_hurried and self._ended < _ON_TIME
+
+    @property
+    def hands_over(self) -> bool:
+        """Whether the hurried runs have ended with time to spare, which `RunPolicy` uses better."""
+        return self._has_time_after and not self.has_priority
 
     def next_run(self, slot: int, left: float, rng: np.random.Generator) -> AnnealingRun | None:
         """Returns the slot's next run, given the moves that it has `left`, or None to rest."""

@@ -68,9 +68,10 @@ class RunScheduler:
         self._problem, self._recombines = problem, recombines
         self._child_moves = min(child_moves, _PARAMS.most_child_moves)
         self._front = BalancedFront(problem)
-        self._policy: RunPolicy | AnytimePolicy = RunPolicy(
+        self._usual_policy = RunPolicy(
             problem, self._front, longest_slice=_PARAMS.children_worth * self._child_moves // SLOTS
         )
+        self._policy: RunPolicy | AnytimePolicy = self._usual_policy
         self._beam: BeamSearch | None = None
         self._slots: list[_ActiveRun | None] = [None] * SLOTS
         self._recent: deque[Table] = deque(maxlen=_PARAMS.recent_plans)
@@ -97,6 +98,8 @@ class RunScheduler:
             )
             self._round(size, max(self._credit + later - size / 2, size), rng)
             self._credit -= size
+        if isinstance(self._policy, AnytimePolicy) and self._policy.hands_over:
+            self._policy, self._credit = self._usual_policy, 0.0
         rows = dict.fromkeys(problem.protected.short_list(problem.archive.values))
         return [problem.genome_of(problem.archive.plans[row]) for row in rows]
 
