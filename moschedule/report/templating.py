@@ -7,7 +7,6 @@ from typing import Any
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup
-from plotly.io.json import to_json_plotly
 from plotly.offline import get_plotlyjs
 
 _ASSETS = Path(__file__).parent / "assets"
@@ -21,6 +20,8 @@ PAGE_SCRIPTS = (
 
 def render(template: str, data: Any, **context: Any) -> str:
     """`data` reaches the page's script as JSON, in which `</script>` is harmless."""
+    from plotly.io.json import to_json_plotly  # The workbench serves its page before this loads.
+
     return environment().get_template(template).render(data=Markup(to_json_plotly(data)), **context)
 
 

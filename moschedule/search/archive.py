@@ -9,7 +9,6 @@ from itertools import compress
 
 import moocore
 import numpy as np
-from scipy.spatial import KDTree
 
 from moschedule.model.arrays import Bools, Floats, Ints
 from moschedule.search.kernels.layout import TERMS, Table
@@ -87,5 +86,7 @@ def _worth(points: Floats) -> Floats:
     """Returns each point's contribution to the front, for points scaled to the unit cube."""
     if points.shape[1] <= 3:
         return moocore.hv_contributions(points, ref=np.full(points.shape[1], 1.1))
+    from scipy.spatial import KDTree  # It is slow to load, and a short search never needs it.
+
     # Beyond three objectives exact contributions are too slow, so crowded points go instead.
     return KDTree(points).query(points, k=[2, 3])[0].clip(max=1).prod(axis=1)
