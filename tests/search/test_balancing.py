@@ -12,7 +12,7 @@ import moschedule
 from benchmarks.instances import unlevelled
 from benchmarks.synthetic import programme
 from moschedule import from_tables, read, solve
-from moschedule.search.balancing import anytime_policy, scheduler
+from moschedule.search.balancing import anytime_policy, list_scheduling, scheduler
 from moschedule.search.balancing.annealing_run import AnnealingRun
 from moschedule.search.balancing.balanced_front import BalancedFront
 from moschedule.search.kernels.layout import COST, MAKESPAN
@@ -208,3 +208,12 @@ def test_hurried_runs_hand_over_only_if_they_leave_time_to_spare(enough, policy,
     runs = scheduler.RunScheduler(search, 2_000, recombines=True)
     runs.advance(1, np.random.default_rng(0))
     assert type(runs._policy).__name__ == policy
+
+
+def test_list_scheduling_tries_no_further_order_once_stopped(monkeypatch):
+    search, passes = SchedulingProblem(dense_project(0)), []
+    real = list_scheduling.generate_serially
+    monkeypatch.setattr(list_scheduling, "generate_serially", lambda *a: passes.append(real(*a)))
+    search.stop()
+    assert not list_scheduling.balances_at_once(search)
+    assert len(passes) == 1

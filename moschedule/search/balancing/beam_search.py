@@ -63,12 +63,16 @@ class BeamParams:
     pricing_steps: int = 60
     # For pricing, a typical job is this many rows long.
     rows_per_job: int = 8
+    # But there are at most this many rows, so that pricing takes well under a second.
+    most_rows: int = 400
     # For pricing, starts whose charges differ by this many ordinary moves are about as likely.
     softness: float = 1.5
     # Starts count as the same if they differ by less than this share of a typical job.
     same_start: float = 0.1
     # The partial plans are cut into this many lots for the threads, whatever their number.
     lots: int = 4
+    # A lot of fewer partial plans is not worth a thread.
+    least_lot: int = 16
     # One partial plan in this many is branched first, to find the score that a branch must beat.
     sampling: int = 40
     # That score lets through this many branches for each one that is kept, as many are alike.
@@ -80,7 +84,7 @@ class BeamParams:
 
 
 _PARAMS = BeamParams()
-_TIE = 1e-6  # Scores that differ by less than this are equal.
+_TIE = 1e-6  # Scores that differ by less than this are equal, and no weight is below it.
 
 
 def suits_beam_search(problem: SchedulingProblem, front: BalancedFront) -> bool:
@@ -183,7 +187,9 @@ class _Pass:
             return found
 
         firsts = range(0, len(plans.frontier), size)
-        return np.concatenate(problem.threads.map(task, firsts, lots, quick=size < 16))
+        return np.concatenate(
+            problem.threads.map(task, firsts, lots, quick=size < _PARAMS.least_lot)
+        )
 
     def _outlook_from(self, best: Table, optimism: float) -> Outlook:
         """Returns the prices and charges, if the supply is used as well as in the plan `best`."""
@@ -196,6 +202,7 @@ class _Pass:
         tabulate_energies(work, grain, energies)
         fixed, times = problem.time_windows.fixed, np.arange(len(energies))[:, None] * grain
         energies[:, fixed] = np.where(times == plan.start[fixed] // grain * grain, 0, np.inf)
+        # A row can hide the exact start at which a job costs least, which is mostly its agreed one.
         wish = np.clip(energies.argmin(axis=0) * grain, work.places["first"][: len(fixed)], None)
         origin = problem.instance.jobs["origin"]
         wish = np.where(np.abs(wish - origin) < grain, origin, wish)
@@ -204,10 +211,11 @@ class _Pass:
         length = np.maximum(plan.end - plan.start, 1)
         rate, typical = load / length, float(np.median(length))
         # While jobs wait, the plan uses as much of the supply as can be used.
-        waiting = ((wish <= times) & (times < plan.start)).sum(axis=1) + 1e-9
+        waiting = ((wish <= times) & (times < plan.start)).sum(axis=1) + _TIE
         running = (((plan.start <= times) & (times < plan.end)) * rate).sum(axis=1)
         supply *= optimism * (waiting * running).sum() / ((waiting * supply).sum() or 1.0)
-        stride = max(round(typical / _PARAMS.rows_per_job / grain), 1)
+        stride = round(typical / _PARAMS.rows_per_job / grain)
+        stride = max(stride, math.ceil(len(energies) / _PARAMS.most_rows))
         coarse = np.minimum.reduceat(energies, np.arange(0, len(energies), stride))
         prices = _prices(coarse, length / (stride * grain), load, supply[::stride] * stride * grain)
         prices = np.repeat(prices, stride)[: len(energies)] * grain

@@ -42,7 +42,8 @@ def list_schedule_under_supply(
         ]
         carry_out(problem, tasks, len(tasks), rng)
         front.check_for_balance()
-        if not thorough and not front.uses_least_shortage and len(front.finishes()):
+        is_balanced = not front.uses_least_shortage and len(front.finishes()) > 0
+        if problem.stopped or (is_balanced and not thorough):
             return
 
 
@@ -55,6 +56,8 @@ def balances_at_once(problem: SchedulingProblem) -> bool:
         terms = problem.scored(work, placed := problem.placed(work))
         if front.energy(terms) < np.inf and problem.is_valid(terms, placed):
             return True
+        if problem.stopped:
+            break
     return False
 
 

@@ -39,6 +39,8 @@ def place_job(work: Work, job: int, rule: int, end: int) -> float:
     not_before, not_after, tries = 0, _FAR, 0
     least, least_start, least_team = math.inf, 0, NONE  # This try added the least shortage.
     while True:
+        if bounded and work.stop[0]:  # The pass must end at once, so the supply is not searched.
+            bounded, misfit, not_before, least_team = False, 1.0, 0, NONE
         if rule != AS_IT_IS:
             start, team = _best_fit(work, job, own, rule, end, not_before, not_after, bounded)
             take_team(work, job, own if team == NONE else team)
@@ -48,7 +50,7 @@ def place_job(work: Work, job: int, rule: int, end: int) -> float:
             place.start, place.end = start, end_from(work.worktimes, place, start)
             if team == NONE and rule == LAST_FIT:
                 return 1.0  # A backward pass only yields an order, so the job can stay out.
-            if team == NONE or (bounded and work.stop[0]):
+            if team == NONE:
                 bounded, misfit, not_before, least_team = False, 1.0, 0, NONE
                 continue
         work.tally[0].moves += 1
