@@ -7,18 +7,21 @@ import pandas as pd
 
 from benchmarks.delays import plans_that_hold, stress_time
 from benchmarks.experiments import experiments
-from benchmarks.fronts import fronts, levelling, proven_optima
+from benchmarks.fronts import fronts, held_out, levelling, proven_optima
 from benchmarks.meeting import what_if
 from benchmarks.page import page
 from benchmarks.proofs import proofs
 from benchmarks.public_sets import public_sets, teams
-from benchmarks.real_size import draw_cost_against_time, real_size, smoothing
-from benchmarks.scaling import scaling, whole_run
+from benchmarks.real_size import crossover, draw_cost_against_time, real_size, smoothing
+from benchmarks.scaling import scaling, whole_hotel, whole_run
 from benchmarks.schedules import schedules
 from benchmarks.workbench import workbench, workbench_memory
 
-_ON_PUBLIC_DATA = (levelling, real_size, smoothing, public_sets, teams, schedules, page, workbench)
-_OTHERS = (fronts, proven_optima, proofs, plans_that_hold, stress_time)
+_ON_PUBLIC_DATA = (
+    *(levelling, real_size, crossover, whole_hotel, smoothing, public_sets, teams),
+    *(schedules, page, workbench),
+)
+_OTHERS = (fronts, held_out, proven_optima, proofs, plans_that_hold, stress_time)
 _SPEED = (scaling, whole_run, what_if, workbench_memory, experiments)
 SUITES = {suite.__name__: suite for suite in (*_OTHERS, *_ON_PUBLIC_DATA, *_SPEED)}
 

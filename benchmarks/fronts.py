@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
+from unittest.mock import patch
 
 import numpy as np
 from scipy.stats import qmc
@@ -20,12 +21,15 @@ from moschedule.decision.indicators import Yardstick
 from moschedule.model.arrays import EPSILON, Floats
 from moschedule.search import RepairChain, RuleRepair
 from moschedule.search.archive import nondominated
+from moschedule.search.balancing import scheduler
 
 Rows = Iterator[dict[str, Any]]
 Peer = Callable[[Problem, float, int], list[Plan]]  # of a problem, seconds and cores
 
 SEEDS = range(5)
-_HELD_OUT = "held-out"  # never used for tuning
+_GENERATED = {"mixed-120": (120, 10, 7)}  # These are the arguments of `programme`.
+# These programmes were made after the search was tuned. Their many parts make most jobs wait.
+_HELD_OUT, _HELD_OUT_SECONDS = ((70, 18, 2512), (110, 14, 2513), (150, 24, 2514)), 10
 _NSGA2, _ON_OUR_GENOME = {"stock NSGA-II": nsga2_plans}, {"stock NSGA-II": nsga2_on_our_genome}
 _BOTH = _NSGA2 | {"CP-SAT, balanced": balanced_plans}
 _ABLATIONS: dict[str, dict[str, Any]] = {
@@ -54,7 +58,7 @@ _TRIALS = (
     _Trial("precast-1000", 120, _NSGA2),
     _Trial("mixed-60", 30, _BOTH),
     _Trial("mixed-200", 30, _BOTH),
-    _Trial(_HELD_OUT, 15, _BOTH),
+    _Trial("mixed-120", 15, _BOTH),
     _Trial("precast-year", 10, _ON_OUR_GENOME, ablated=True),
     _Trial("transmission", 10, _ON_OUR_GENOME),
 )
@@ -62,11 +66,27 @@ _TRIALS = (
 
 def fronts(cores: int, scale: float) -> Rows:
     for trial in _TRIALS:
-        held_out = trial.case == _HELD_OUT
-        problem = (
-            programme(120, 10, seed=7) if held_out else moschedule.read(problem_of(trial.case))
-        )
+        if trial.case in _GENERATED:
+            problem = programme(*_GENERATED[trial.case])
+        else:
+            problem = moschedule.read(problem_of(trial.case))
         yield from _compared(problem, trial, cores, scale)
+
+
+def held_out(cores: int, scale: float) -> Rows:
+    """Yield figures for programmes that no tuning has seen, with and without beam search."""
+    seconds = _HELD_OUT_SECONDS * scale
+    for jobs, parts, seed in _HELD_OUT:
+        problem = programme(jobs, parts, seed)
+        for solver in ("moschedule", "no beam search"):
+            suits = scheduler.suits_beam_search if solver == "moschedule" else lambda *_: False
+            with patch.object(scheduler, "suits_beam_search", suits):
+                for run in SEEDS[:3]:
+                    found = moschedule.solve(problem, seconds=seconds, seed=run, workers=cores)
+                    case = {"case": f"{jobs} jobs, {parts} parts", "solver": solver, "seed": run}
+                    points = scored(problem, found.plans)
+                    costs = points[points[:, 1] <= problem.tolerance + EPSILON, 2]
+                    yield case | {"cheapest_balanced": costs.min() if len(costs) else None}
 
 
 def levelling(cores: int, scale: float, data: Path) -> Rows:

@@ -24,7 +24,6 @@ from moschedule.model.arrays import EPSILON
 _SECONDS = 10
 _MOMENTS = (0.5, 1, 2, 3, 5, 7)  # The first seed's cost is also read at these seconds.
 _SMOOTHED = ("j605_1", "j6025_1", "j1201_1", "j12026_1")
-_SMOOTHING = {"objectives": ["peak", "cost"], "seed": 0}
 
 
 def real_size(cores: int, scale: float, data: Path) -> Rows:
@@ -56,6 +55,15 @@ def real_size(cores: int, scale: float, data: Path) -> Rows:
             plans = one_pass_plans(problem)
             yield row(seconds, "one pass", 0, time.perf_counter() - began, plans)
             yield row(seconds, "CP-SAT", 0, seconds, levelled_plans(problem, seconds, cores))
+
+
+def crossover(cores: int, _: float, data: Path) -> Rows:
+    """Yield hotel-80's cheapest balanced plan after two generations, with and without crossover."""
+    hotel = moschedule.read(data / "hotel-80")
+    for solver, settings in (("moschedule", {}), ("no crossover", {"crossover_rate": 0})):
+        for seed in range(2 * len(SEEDS)):
+            found = moschedule.solve(hotel, generations=2, seed=seed, workers=cores, **settings)
+            yield _row("hotel-80", hotel, 0, solver, seed, found.effort.seconds, _cheapest(found))
 
 
 def draw_cost_against_time(table: pd.DataFrame, path: Path) -> None:
@@ -92,19 +100,22 @@ def smoothing(cores: int, scale: float, data: Path) -> Rows:
     for case, problem in (*problems.items(), ("hotel-80", moschedule.read(data / "hotel-80"))):
         baseline = moschedule.evaluate(problem)
         limits = {"makespan": baseline.objectives["makespan"]}
-        ours = moschedule.solve(
-            problem, limits=limits, seconds=seconds, workers=cores, **_SMOOTHING
-        )
-        found = {"moschedule": [ours.plan(ours.front.sort_values("peak")["plan"].iloc[0])]}
+        settings = {"objectives": ["peak", "cost"], "limits": limits, "workers": cores}
+        found = []
+        for seed in SEEDS:
+            ours = moschedule.solve(problem, seconds=seconds, seed=seed, **settings)
+            lowest = ours.front.sort_values("peak")["plan"].iloc[0]
+            found.append(("moschedule", seed, ours.plan(lowest)))
         if case in problems:
-            found["CP-SAT"] = smoothed_plans(problem, seconds, cores)
-        for solver, (plan,) in found.items():
+            found.append(("CP-SAT", 0, *smoothed_plans(problem, seconds, cores)))
+        for solver, seed, plan in found:
             after = moschedule.evaluate(problem, plan)
             if not after.valid or after.objectives["makespan"] > limits["makespan"]:
                 raise AssertionError(f"an invalid plan for {case}: {after}")
             shares = np.round(np.divide(after.peaks, baseline.peaks), 3).tolist()
             peak = round(after.objectives["peak"], 4)
-            yield {"case": case, "solver": solver, "peak": peak, "shares_of_baseline": shares}
+            run = {"case": case, "solver": solver, "seed": seed}
+            yield run | {"peak": peak, "shares_of_baseline": shares}
 
 
 def _cases(data: Path) -> Iterator[tuple[str, Problem, float]]:

@@ -40,6 +40,12 @@ def whole_run(cores: int, _: float) -> Rows:
             yield {"case": case} | row | browsed(Path(folder) / "report.html")
 
 
+def whole_hotel(cores: int, _: float, data: Path) -> Rows:
+    """A default run of hotel-80, from reading the problem to writing its report."""
+    with tempfile.TemporaryDirectory() as folder:
+        yield _in_new_process(_default_run, data / "hotel-80", Path(folder), cores)
+
+
 def _in_new_process(function: Any, *arguments: Any) -> dict[str, Any]:
     with ProcessPoolExecutor(1, get_context("spawn")) as pool:
         return pool.submit(function, *arguments).result()
