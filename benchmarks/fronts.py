@@ -84,8 +84,7 @@ def held_out(cores: int, scale: float) -> Rows:
                 for run in SEEDS[:3]:
                     found = moschedule.solve(problem, seconds=seconds, seed=run, workers=cores)
                     case = {"case": f"{jobs} jobs, {parts} parts", "solver": solver, "seed": run}
-                    points = scored(problem, found.plans)
-                    costs = points[points[:, 1] <= problem.tolerance + EPSILON, 2]
+                    costs = balanced_costs(problem, scored(problem, found.plans))
                     yield case | {"cheapest_balanced": costs.min() if len(costs) else None}
 
 
@@ -138,13 +137,18 @@ def scored(problem: Problem, plans: Iterable[Plan]) -> Floats:
     return np.array(rows, dtype=float).reshape(-1, len(problem.objectives))
 
 
+def balanced_costs(problem: Problem, points: Floats) -> Floats:
+    """Return the costs of the balanced ones among rows of makespan, proximity and cost."""
+    return points[points[:, 1] <= problem.tolerance + EPSILON, 2]
+
+
 def _compared(problem: Problem, trial: _Trial, cores: int, scale: float) -> Rows:
     seconds, best = trial.seconds * scale, best_front_of(trial.case)
 
     def row(solver: str, seed: int, plans: Iterable[Plan]) -> dict[str, Any]:
         points = scored(problem, plans)
         points = points[nondominated(points)] if len(points) else points
-        costs = points[points[:, 1] <= problem.tolerance + EPSILON, 2]
+        costs = balanced_costs(problem, points)
         share = None if best is None else round(Yardstick.of(best).hypervolume(points), 4)
         return {
             "case": trial.case,

@@ -14,7 +14,7 @@ from playwright.sync_api import sync_playwright
 
 import moschedule
 from benchmarks.cases import problem_of
-from benchmarks.fronts import SEEDS, Rows, scored
+from benchmarks.fronts import SEEDS, Rows, balanced_costs, scored
 from benchmarks.instances import multi_project, unlevelled
 from benchmarks.peers.cpsat import levelled_plans, smoothed_plans
 from benchmarks.peers.list_scheduling import one_pass_plans
@@ -142,8 +142,7 @@ def _row(
     after: float,
     plans: Sequence[Plan],
 ) -> dict[str, Any]:
-    points = scored(problem, plans)
-    costs = points[points[:, 1] <= problem.tolerance + EPSILON, 2]
+    costs = balanced_costs(problem, scored(problem, plans))
     return {
         "case": case,
         "seconds": seconds,

@@ -393,6 +393,12 @@ class SchedulingProblem(PymooProblem):
                 self.nearest = Attempt(miss.min(), terms[miss.argmin()], plans[miss.argmin()])
         return PlanScores(values, excess, miss)
 
+    def offer(self, genomes: Any) -> Floats:
+        """Scores the genomes, offers their plans to the archive, and returns their terms."""
+        terms, plans = self.survey(self.checked(genomes))
+        self.record(terms, plans)
+        return terms
+
     def is_valid(self, terms: Floats, placed: Table) -> bool:
         """Returns whether a plan keeps every deadline, limit and given constraint."""
         return bool((self._values_and_excess(terms, [placed])[1] <= 0).all())

@@ -18,7 +18,7 @@ import numpy as np
 from moschedule.search.balancing.annealing_run import AnnealingRun
 from moschedule.search.balancing.balanced_front import BalancedFront
 from moschedule.search.balancing.least_shortage import with_least_shortage_goal
-from moschedule.search.balancing.policy import SLOTS, is_densely_linked, is_large
+from moschedule.search.balancing.policy import SLOTS, is_densely_linked, is_large, typical_duration
 from moschedule.search.kernels.layout import MAKESPAN, OVERLOAD
 from moschedule.search.local_search.batches import TaskOutcome
 from moschedule.search.pymoo_problem import NO_BOUND, SchedulingProblem
@@ -89,7 +89,7 @@ def has_room(problem: SchedulingProblem, front: BalancedFront) -> bool:
     if (best := front.best()[1]) is None:
         return True
     shifts = np.abs(best[0] - problem.first_plan.start)
-    duration = max(np.median(problem.problem.timing.usual_work), setup["interval_length"])
+    duration = max(typical_duration(problem), setup["interval_length"])
     return bool(shifts.sum() <= _PARAMS.most_crowding * duration * np.count_nonzero(shifts))
 
 

@@ -120,8 +120,7 @@ class BeamSearch:
                 return
             optimism = rng.uniform(*_PARAMS.optimism) if self._passes else _PARAMS.first_optimism
             if (placed := _Pass(problem, front, optimism).run(length)) is not None:
-                terms, plans = problem.survey(problem.checked([problem.genome_of(placed)]))
-                problem.record(terms, plans)
+                terms = problem.offer([problem.genome_of(placed)])
                 self._least = min(self._least, float(front.energy(terms[0])))
             self._credit, self._passes = self._credit - length, self._passes + 1
             self._lengths.append(_PARAMS.growth * self._lengths[-1])

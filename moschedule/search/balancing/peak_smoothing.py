@@ -25,7 +25,7 @@ from moschedule.model.limits import SHORTAGES
 from moschedule.model.time_windows import ending_by
 from moschedule.search.balancing.annealing_run import AnnealingRun
 from moschedule.search.balancing.balanced_front import BalancedFront
-from moschedule.search.balancing.policy import is_densely_linked, is_large
+from moschedule.search.balancing.policy import is_densely_linked, is_large, typical_duration
 from moschedule.search.encoding.instance import Instance, instance_of, with_columns
 from moschedule.search.encoding.peak_meter import PeakMeter
 from moschedule.search.kernels import layout
@@ -181,7 +181,7 @@ class PeakSmoothing:
         found = problem.threads.map(self._descend, filter(None, descents), _PARAMS.slots)
         genomes = [problem.genome_of(placed) for plans in found for placed in plans]
         if genomes:
-            problem.record(*problem.survey(problem.checked(genomes)))
+            problem.offer(genomes)
         return [problem.genome_of(plans[-1]) for plans in found if plans]
 
     def _descent(self, slot: int, rng: np.random.Generator) -> _Descent | None:
@@ -329,7 +329,7 @@ class PeakSmoothing:
         assert descent.open_ended is not None
         problem, rng, worth = self._problem, descent.rng, self._meter.worth
         trial, goal = _own_work(descent.open_ended, rng), self._under_the_bounds
-        duration = max(float(np.median(problem.problem.timing.usual_work)), 1.0)
+        duration = typical_duration(problem)
 
         def energy(plan: _MeasuredPlan) -> float:
             late = max(plan.makespan / max(descent.finish, 1) - 1, 0.0)

@@ -92,6 +92,11 @@ def is_densely_linked(problem: SchedulingProblem) -> bool:
     return len(problem.time_windows.links) >= _PARAMS.dense_links * jobs
 
 
+def typical_duration(problem: SchedulingProblem) -> float:
+    """Returns the median job's steps of work, but at least 1."""
+    return max(float(np.median(problem.problem.timing.usual_work)), 1.0)
+
+
 class RunPolicy:
     """Chooses runs, and learns from how they end. `slice` is the number of moves in a slice."""
 
@@ -110,7 +115,7 @@ class RunPolicy:
             min(_PARAMS.stretch_moves * stretch / self.slice, 4) - 0.01
         )
         self._can_generate_serially = bool(problem.instance.setup["measure"] == OVERLOAD)
-        self._duration = max(float(np.median(problem.problem.timing.usual_work)), 1.0)
+        self._duration = typical_duration(problem)
         self._linked = is_densely_linked(problem)
         self._penalty_boost = 1.0
         self._fresh = [0] * SLOTS  # This counts the fresh runs that each slot has begun.

@@ -139,7 +139,7 @@ class RobustSearch:
         self._slots = [run if run.progress < 1 else None for run in runs]
         ended = [run.genome for run in runs if run.progress == 1 or problem.stopped]
         if ended:
-            problem.record(*problem.survey(problem.checked(ended)))
+            problem.offer(ended)
         return ended
 
     def _new_run(self, slot: int, rng: np.random.Generator) -> _RobustRun:

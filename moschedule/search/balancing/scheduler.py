@@ -174,5 +174,5 @@ class RunScheduler:
             taken = cheaper_side(first, second, front.by_job(first) - front.by_job(second))
             if taken.any():
                 child = problem.genome_of(np.where(taken, other, best))
-                problem.record(*problem.survey(problem.checked([child])))
+                problem.offer([child])
         self._recent.append(placed)

@@ -137,11 +137,12 @@ def _past_overload(work: Work, job: int, start: int, backwards: bool) -> int:
     if spec.spans == spec.spans_end or end > work.setup[0].horizon:
         return start
     fill_until(work, intervals_until(work, end))
-    offset, jump = worked_before(worktimes, place.worktime, start), 0
+    offset = worked_before(worktimes, place.worktime, start)
     if work.setup[0].even:  # Whole numbers are quicker, and serial generation spends its time here.
         row = work.spans[spec.spans].row
         jump = _jump(work, place, row, offset, offset + place.work, start, end - 1, backwards)
-    for index in range(spec.spans, spec.spans if work.setup[0].even else spec.spans_end):
+        return working_step(worktimes, place.worktime, offset + jump) if jump else start
+    for index in range(spec.spans, spec.spans_end):
         span = work.spans[index]
         begin, until = span.begin, span.end
         if place.work != spec.usual_work:
@@ -150,8 +151,8 @@ def _past_overload(work: Work, job: int, start: int, backwards: bool) -> int:
         last = along(worktimes, place.worktime, start, min(math.ceil(until), place.work) - 1)
         jump = _jump(work, place, span.row, offset + begin, offset + until, first, last, backwards)
         if jump:
-            break
-    return working_step(worktimes, place.worktime, offset + jump) if jump else start
+            return working_step(worktimes, place.worktime, offset + jump)
+    return start
 
 
 @kernel
