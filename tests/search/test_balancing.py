@@ -210,6 +210,25 @@ def test_hurried_runs_hand_over_only_if_they_leave_time_to_spare(enough, policy,
     assert type(runs._policy).__name__ == policy
 
 
+def test_a_hurried_run_that_ends_unbalanced_goes_on_more_firmly_but_not_for_ever():
+    search = SchedulingProblem(read(PROBLEMS.parent / "benchmarks" / "cases" / "precast-30"))
+    search.deadline = 0  # The time is already up.
+    policy = anytime_policy.AnytimePolicy(search, BalancedFront(search), 1000)
+    rng = np.random.default_rng(0)
+    run, on_time = (policy.next_run(slot, 1000, rng) for slot in range(2))
+    policy.finishing_pass(on_time)
+    assert not policy._unfinished
+    for _ in range(anytime_policy._PARAMS.most_overtime):
+        policy.finishing_pass(run)
+        assert policy.next_run(1, 1000, rng) is None
+        before, run = run, policy.next_run(0, 1000, rng)
+        assert run.genome is before.genome
+        assert run.penalty_boost > before.penalty_boost
+        assert run.moves_left == pytest.approx(policy.slice)
+    policy.finishing_pass(run)
+    assert policy.next_run(0, 1000, rng).penalty_boost == 1
+
+
 def test_list_scheduling_tries_no_further_order_once_stopped(monkeypatch):
     search, passes = SchedulingProblem(dense_project(0)), []
     real = list_scheduling.generate_serially

@@ -109,6 +109,12 @@ class AnnealingRun:
         head_start, boost = _PARAMS.large_mending if is_large else _PARAMS.mending
         return replace(self, head_start=head_start, penalty_boost=boost, is_fresh=False)
 
+    def in_overtime(self, moves: int, firmness: float) -> "AnnealingRun":
+        """Returns the run set back to repeat its last phase in `moves` moves, with more penalty."""
+        last = _PARAMS.knots[-2]
+        boost = self.penalty_boost * firmness ** (1 / _PARAMS.boost_exponents[-1])
+        return replace(self, length=moves / (1 - last), progress=last, penalty_boost=boost)
+
     def next_slice(self, row: int, moves: float, intervals: int) -> SearchTask:
         """Returns the task for the run's next `moves` moves, and advances `progress` past them."""
         before = self.progress

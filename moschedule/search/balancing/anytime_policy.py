@@ -6,7 +6,8 @@ that is given only a few seconds. There the first runs are paced by the clock, s
 most of the time and end within it. If they need less, `RunPolicy` takes over after them.
 
 A run that ends a little short of balance is finished by one pass of serial schedule generation, in
-the order of its starts.
+the order of its starts. Where jobs share teams that pass can undo most of the run's work, so a
+hurried run also goes on for a few more slices, under ever heavier penalties.
 """
 
 import math
@@ -48,6 +49,10 @@ class AnytimeParams:
     hurried_share: float = 0.85
     # They take at most this many seconds for each job, after which they gain little.
     most_seconds_per_job: float = 0.02
+    # A hurried run that ends unbalanced goes on for up to this many slices.
+    most_overtime: int = 6
+    # Each multiplies its penalty weights by this. A steeper rise is no quicker, and costs more.
+    overtime_firmness: float = 2.0
     # A run is this many times as long as its slot's last, until it has doubled `most_doublings`
     # times. After that, more runs to recombine are worth more than longer ones.
     growth: int = 2
@@ -112,12 +117,14 @@ class AnytimePolicy:
         self._has_time_after = self._is_hurried and enough < _PARAMS.hurried_share * left
         self._runs_end = self._round_began + min(_PARAMS.hurried_share * left, enough)
         self._begun, self._ended = [0] * SLOTS, 0
+        self._overtime = 0  # This counts the extra slices that the first run has been given.
+        self._unfinished: list[AnnealingRun] = []  # The first run waits here for the next of them.
         self._unit = 1.0  # The last run's unit of energy serves until a balanced plan is known.
 
     @property
     def has_priority(self) -> bool:
         """Whether the runs go on before any child is searched, as they do in a hurry."""
-        return self._is_hurried and self._ended < _ON_TIME
+        return self._is_hurried and (self._ended < _ON_TIME or bool(self._unfinished))
 
     @property
     def hands_over(self) -> bool:
@@ -128,6 +135,8 @@ class AnytimePolicy:
         """Returns the slot's next run, given the moves that it has `left`, or None to rest."""
         problem, front = self._problem, self._front
         front.check_for_balance()
+        if self._unfinished:
+            return self._unfinished.pop() if slot == 0 else None
         if slot >= _ON_TIME and self._ended < _PARAMS.runs_before_the_others:
             return None
         finish, start = self._finish(slot, rng), None
@@ -172,7 +181,15 @@ class AnytimePolicy:
         self._unit = 2 * self._front.unit(outcome.terms, outcome.placed)
 
     def finishing_pass(self, run: AnnealingRun) -> AnnealingRun | None:
-        """Returns one pass of serial schedule generation over the plan that a run has ended on."""
+        """Returns one pass of serial schedule generation over the plan that a run has ended on.
+
+        The first run of a hurried search is also kept, to go on in the next round. The run on time
+        is not, since no plan may be balanced by then.
+        """
+        is_first = self._is_hurried and self._begun[0] == 1 and run.finish == NO_BOUND
+        if is_first and self._overtime < _PARAMS.most_overtime:
+            self._overtime += 1
+            self._unfinished.append(run.in_overtime(self.slice, _PARAMS.overtime_firmness))
         subproblem = run.subproblem
         if self._front.uses_least_shortage:
             subproblem = self._front.serial_subproblem(run.finish)

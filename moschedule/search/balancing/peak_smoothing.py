@@ -95,6 +95,9 @@ class SmoothingParams:
     placings_per_job: tuple[int, int] = 20, 200
     # It changes a bound by about this share.
     walking_cut: float = 0.02
+    # A step lowers a bound if the plan is on time, and mostly raises one if it is late. In this
+    # share of the steps it also does the opposite, which trades one part against another.
+    opposite_share: float = 0.5
     # A walk counts a finish that is 1% late as a peak that is this many percent higher.
     lateness_weight: float = 2.5
     # It takes a step that is worse by this share about one time in three.
@@ -366,9 +369,9 @@ class PeakSmoothing:
         change = np.maximum(bounds * _PARAMS.walking_cut * rng.lognormal(0, 1), bounds - below)
         lowered, raised = rng.integers(len(bounds), size=2)
         is_late = now.makespan > descent.finish
-        if not is_late or rng.random() < 0.5:
+        if not is_late or rng.random() < _PARAMS.opposite_share:
             bounds[lowered] = max(bounds[lowered] - change[lowered], self._floor[lowered])
-        if rng.random() < (_PARAMS.trading_share if is_late else 0.5):
+        if rng.random() < (_PARAMS.trading_share if is_late else _PARAMS.opposite_share):
             bounds[raised] += change[raised]
         return bounds
 
