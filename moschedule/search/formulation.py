@@ -60,11 +60,11 @@ class Request:
         """Returns whether `total_shortage` has been added to this search's objectives."""
         return len(search.names) > len(self._objectives)
 
-    def without_added(self, search: SchedulingProblem) -> SchedulingProblem:
-        """Returns a search for the default objectives alone, which holds this one's plans."""
-        narrower = self.posed(search.staffings[0])
-        adopt(narrower, [search.plan_of(placed) for placed in search.archive.plans])
-        return narrower
+    def posed_again(self, search: SchedulingProblem, adding: bool = False) -> SchedulingProblem:
+        """Returns a search that holds this one's plans, with or without `total_shortage` added."""
+        again = self.posed(search.staffings[0], adding)
+        adopt(again, [search.plan_of(placed) for placed in search.archive.plans])
+        return again
 
     @property
     def _is_default(self) -> bool:

@@ -40,8 +40,8 @@ from moschedule.search.pymoo_problem import SchedulingProblem
 from moschedule.search.settings import default_of, given_settings, settings_from
 from moschedule.search.termination import Budget, SearchStatus
 from moschedule.search.user_functions import PlanFunction
-from moschedule.search.warm_start import adopt, check_inheritable
-from moschedule.search.watching import Heartbeat, Progress, while_beating
+from moschedule.search.warm_start import check_inheritable
+from moschedule.search.watching import Done, Heartbeat, Progress, while_beating
 
 Config.warnings["not_compiled"] = False  # pymoo would print this to standard output.
 
@@ -206,7 +206,7 @@ class _Solver:
         if self._heartbeat:
             self._heartbeat.state, self._search.threads.heartbeat = self._progress, self._heartbeat
         self._seconds_per_plan = (
-            _seconds_to_evaluate(self._search) if request.settings.seconds else 0.0
+            self._watched(_seconds_to_evaluate) if request.settings.seconds else 0.0
         )
 
     def stop(self) -> None:
@@ -241,10 +241,11 @@ class _Solver:
     def search_until_stopped(self) -> None:
         """Runs the generations, with `total_shortage` added for as long as it is needed."""
         request, budget = self._request, self._budget
-        if request.needs_total_shortage(self._search):
-            narrower = self._search
-            wider = self._switch_to(request.posed(narrower.staffings[0], adding=True))
-            adopt(wider, [narrower.plan_of(placed) for placed in narrower.archive.plans])
+        # Once stopped, posing the problem anew could only keep more of an earlier run's plans.
+        if self._watched(request.needs_total_shortage) and (
+            not self._search.stopped or request.from_run is not None
+        ):
+            self._switch_to(self._watched(partial(request.posed_again, adding=True)))
         algorithm = self._algorithm()
         while not budget.generations or not budget.stopped:
             self._advance(algorithm)
@@ -285,6 +286,10 @@ class _Solver:
     def _moves(self) -> int:
         return self._earlier_moves + self._search.threads.moves
 
+    def _watched(self, step: Callable[[SchedulingProblem], Done]) -> Done:
+        """Returns `step` of the current search, and reports progress while it is worked out."""
+        return while_beating(partial(step, self._search), self._heartbeat)
+
     def _switch_to(self, search: SchedulingProblem) -> SchedulingProblem:
         """Makes `search` the current one, and carries over the count of moves and any stop."""
         self._earlier_moves = self._moves - search.threads.moves
@@ -324,7 +329,7 @@ class _Solver:
 
     def _drop_added_objective(self) -> None:
         """Goes on without `total_shortage`, and removes it from the history."""
-        self._switch_to(self._request.without_added(self._search))
+        self._switch_to(self._watched(self._request.posed_again))
         self._history = [
             replace(one, front=tuple(point[:-1] for point in one.front)) for one in self._history
         ]

@@ -5,7 +5,7 @@ import threading
 import pytest
 
 from moschedule import NoPlanError, Progress, evaluate, solve
-from moschedule.search import watching
+from moschedule.search import formulation, watching
 
 
 def test_an_early_report_still_gives_the_front_of_its_own_moment(kope):
@@ -42,6 +42,20 @@ def test_progress_comes_within_a_generation_and_on_the_calling_thread(kope, monk
     )
     assert len(threads) > 3
     assert set(threads) == {threading.current_thread()}
+
+
+def test_a_slow_first_try_at_balance_is_reported_and_can_be_stopped(kope, monkeypatch):
+    trying, stop = threading.Event(), threading.Event()
+
+    def until_stopped(search):
+        trying.set()
+        assert stop.wait(60), "no progress was reported"
+        search.stop()
+        return False
+
+    monkeypatch.setattr(formulation, "balances_at_once", until_stopped)
+    result = solve(kope, stop=stop, progress=lambda _: trying.is_set() and stop.set())
+    assert not result.added_objectives  # The problem was not posed again, which can take long.
 
 
 def test_another_thread_stops_a_search_and_gets_its_front(kope):
