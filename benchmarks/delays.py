@@ -7,10 +7,12 @@ from typing import Any
 import moschedule
 from benchmarks.cases import problem_of
 from benchmarks.fronts import Rows
+from benchmarks.synthetic import programme
 from moschedule import NoPlanError, Plan, Problem
 
 _SAMPLES = 1000
 _CASES = ("kope", "precast-30", "precast-100")
+_HELD_OUT = 50, 7, 2515  # No tuning has seen the programme of these jobs, parts and seed.
 _SHARES_OF_SUPPLY = (0.95, 0.9, 0.85)
 _SECONDS = 10  # for each of the two searches
 
@@ -31,8 +33,8 @@ def plans_that_hold(cores: int, scale: float) -> Rows:
     the same fresh delays, which neither search has seen.
     """
     effort = {"seconds": _SECONDS * scale, "workers": cores}
-    for case in _CASES:
-        problem = moschedule.read(problem_of(case))
+    problems = {case: moschedule.read(problem_of(case)) for case in _CASES}
+    for case, problem in (problems | {"held out": programme(*_HELD_OUT)}).items():
         for share in _SHARES_OF_SUPPLY:
             row: dict[str, Any] = {"case": case, "share_of_supply": share}
             try:

@@ -1,6 +1,5 @@
 """PSPLIB and the OR-Library, as problems of ours."""
 
-from collections import defaultdict
 from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
@@ -40,30 +39,28 @@ def unlevelled(path: Path) -> Problem:
     return moschedule.from_tables(tables)
 
 
-def multi_project(path: Path, levelled: bool) -> Problem:
-    """Return an MPLIB instance, with no teams and each job at its earliest start.
+def multi_project(paths: list[Path], levelled: bool) -> Problem:
+    """Return the projects of MPLIB or PSPLIB files, with no teams and all jobs at their earliest.
 
-    In a `levelled` one, the projects begin in turn and the supply is a share of that plan's peak.
-    Otherwise they all begin at once, under the file's own supply.
+    The projects share the resources. In a `levelled` problem, they begin in turn and the supply is
+    a share of that plan's peak. Otherwise they all begin at once, under the first file's supply.
     """
-    instance, jobs, bom = psplib.parse(path, "mplib"), [], []
-    parts = [f"R{index + 1}" for index in range(len(instance.resources))]
-    modes = [activity.modes[0] for activity in instance.activities]
-    after = defaultdict(list)
-    for index, activity in enumerate(instance.activities):
-        for successor in activity.successors if modes[index].duration else ():
-            after[successor].append(f"j{index}")
-    for number, project in enumerate(instance.projects):
-        for index in (index for index in project.activities if modes[index].duration):
-            name, duration = f"j{index}", modes[index].duration
+    files = [psplib.parse(path, "psplib" if path.suffix == ".sm" else "mplib") for path in paths]
+    supply, jobs, bom = [resource.capacity for resource in files[0].resources], [], []
+    parts = [f"R{index + 1}" for index in range(len(supply))]
+    projects = [(file.activities, project) for file in files for project in file.projects]
+    for number, (activities, project) in enumerate(projects):
+        real = [index for index in project.activities if activities[index].modes[0].duration]
+        for index in real:
+            name, mode = f"j{number}-{index}", activities[index].modes[0]
+            after = [f"j{number}-{one}" for one in real if index in activities[one].successors]
             release = _DAYS_APART * number * levelled
             jobs.append(
-                {"job": name, "duration": duration, "release": release, "after": after[index]}
+                {"job": name, "duration": mode.duration, "release": release, "after": after}
             )
-            amounts = duration * np.array(modes[index].demands)
+            amounts = mode.duration * np.array(mode.demands)
             bom.append({"module": name, **dict(zip(parts, amounts.tolist(), strict=True))})
-    supply = [resource.capacity for resource in instance.resources]
-    tables = {"name": path.stem, "interval": 1, "jobs": pd.DataFrame(jobs), "bom": bom}
+    tables = {"name": paths[0].stem, "interval": 1, "jobs": pd.DataFrame(jobs), "bom": bom}
     tables["parts"] = pd.DataFrame({"part": parts, "supply": supply})
     earliest = time_windows_of(moschedule.from_tables(tables)).earliest
     tables["jobs"] = tables["jobs"].assign(start=earliest, release=earliest)

@@ -50,7 +50,7 @@ def real_size(cores: int, scale: float, data: Path) -> Rows:
                     so_far = _cheapest(seen[last][1].result())
                     yield row(seconds, "moschedule, so far", seed, times[last + 1], so_far)
         # The peers' models have no calendars, weekly intervals or choice of teams.
-        if case.startswith("MPLIB"):
+        if case.startswith(("MPLIB", "PSPLIB")):
             began = time.perf_counter()
             plans = one_pass_plans(problem)
             yield row(seconds, "one pass", 0, time.perf_counter() - began, plans)
@@ -122,8 +122,11 @@ def _cases(data: Path) -> Iterator[tuple[str, Problem, float]]:
     hotel = moschedule.read(data / "hotel-80")
     yield from (("hotel-80", hotel, seconds) for seconds in (2, _SECONDS))
     for number, levelled in ((700, True), (1100, True), (1300, True), (1300, False)):
-        problem = multi_project(data / "mplib" / f"MPLIB1_Set3_{number}.txt", levelled)
+        problem = multi_project([data / "mplib" / f"MPLIB1_Set3_{number}.txt"], levelled)
         yield f"MPLIB {number}, {'levelled' if levelled else 'crowded'}", problem, _SECONDS
+    # No tuning has seen this network, which joins every second j60 project.
+    projects = sorted((data / "psplib").glob("j60*.sm"))[::2]
+    yield "PSPLIB j60, joined", multi_project(projects, levelled=True), _SECONDS
     for case in ("precast-100", "mixed-200"):
         yield case, moschedule.read(problem_of(case)), 3
 
