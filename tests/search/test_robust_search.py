@@ -1,9 +1,14 @@
 """Plans that hold under delay."""
 
+import math
+
+import numpy as np
 import pytest
 
 from benchmarks.synthetic import programme
 from moschedule import evaluate, solve, stress
+from moschedule.search.balancing.robust_search import RobustSearch
+from moschedule.search.pymoo_problem import SchedulingProblem
 
 SITE = programme(60, 8, seed=3)
 
@@ -24,6 +29,20 @@ def test_the_plan_is_the_same_on_any_number_of_threads_and_within_the_limit():
     one, two = (held(generations=2, moves=300, workers=count) for count in (1, 2))
     assert one.to_frame().equals(two.to_frame())
     assert 0 < evaluate(SITE, one).objectives["cost"] <= 300
+
+
+@pytest.mark.parametrize(
+    ("objectives", "deadline", "ended"),
+    [
+        (["expected_shortage"], 0, 2),
+        (["expected_shortage"], math.inf, 0),
+        (["expected_shortage", "cost"], 0, 0),  # A front needs the time for its other plans.
+    ],
+)
+def test_runs_for_a_single_plan_cool_before_the_time_is_up(objectives, deadline, ended):
+    search = SchedulingProblem(SITE, objectives=objectives, limits={"cost": 300})
+    search.deadline = deadline
+    assert len(RobustSearch(search, 100).advance(32, np.random.default_rng(0))) == ended
 
 
 @pytest.mark.parametrize("limits", [{"cost": 0}, {"cost": 1e9}, {"expected_shortage": 1e9}])

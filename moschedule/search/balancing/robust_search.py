@@ -7,6 +7,8 @@ delays and the rarest ones, for which somewhat wider delays and a margin on supp
 """
 
 import math
+import time
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -49,6 +51,10 @@ class RobustSearchParams:
     # The durations are shuffled after the first number of moves per job, but no sooner than the
     # second number in all.
     shuffle_moves: tuple[int, int] = 8, 200
+    # A run that is paced by the clock ends within this share of the time that is left.
+    safe_share: float = 0.9
+    # It pauses only if this many times its last slice is left, as the children take about as long.
+    pausing_ratio: float = 2.5
 
     # The delays' spread is multiplied by this, to stand in for those that the kernels miss.
     widening: float = 1.15
@@ -166,10 +172,7 @@ class RobustSearch:
         # candidate.
         unbeaten = np.full((1, len(problem.columns)), -math.inf)
         candidates = candidate_buffer(unbeaten, problem.columns, len(work.jobs))
-        for _ in range(moves // self._shuffle_moves):
-            if run.progress == 1 or problem.stopped:
-                break
-            share = self._shuffle_moves / run.length
+        for share in self._shares(run, moves // self._shuffle_moves):
             run.progress = 1.0 if run.progress + 1.5 * share > 1 else run.progress + share
             run.rng.permuted(self._delays, axis=1, out=work.delays)
             self._subproblem(run).impose(work, problem.units)
@@ -179,6 +182,23 @@ class RobustSearch:
             if run.spends_the_limit:
                 self._steer(run, work.terms["value"][COST], cooling.first_temperature, share)
         run.genome = problem.genome_of(problem.placed(work))
+
+    def _shares(self, run: _RobustRun, shuffles: int) -> Iterator[float]:
+        """Yields the share of the run that each shuffle of a slice covers.
+
+        A run is of no use until it has cooled. So where only one plan is sought, the run hurries
+        to end within `seconds`, and its slice goes on if there may not be another.
+        """
+        problem, began, done = self._problem, time.perf_counter(), 0
+        deadline = problem.deadline if len(problem.columns) == 1 else math.inf
+        end = began + _PARAMS.safe_share * (deadline - began)
+        while run.progress < 1 and not problem.stopped:
+            now = time.perf_counter()
+            if done >= shuffles and end - now > _PARAMS.pausing_ratio * (now - began):
+                return
+            affordable = done * (end - now) / (now - began) if done and now > began else math.inf
+            yield max(self._shuffle_moves / run.length, (1 - run.progress) / max(affordable, 1))
+            done += 1
 
     def _subproblem(self, run: _RobustRun) -> Subproblem:
         bounds = np.full(TERMS, NO_BOUND)
