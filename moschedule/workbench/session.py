@@ -174,6 +174,8 @@ class Session:
         if not asked:
             raise InputError("give at least one request: keep, move, duration or supply")
         words = "; ".join(one.words for one in asked)
+        # The words for a duration begin with the job's name, which stays as the user wrote it.
+        name = words if asked[0].kind == "duration" else words[0].upper() + words[1:]
         preview = view.preview(requested)
 
         def answer(task: Task) -> int | None:
@@ -188,13 +190,13 @@ class Session:
             if task.is_replaced:
                 return None
             notes = tuple(f"{one}." for one in found.warnings)
-            parent, name = self.workspace.scenario(view.scenario), words[0].upper() + words[1:]
+            parent = self.workspace.scenario(view.scenario)
             child = self._child_of(parent, name, requests=found.origin.requests, notes=notes)
             return self._filed(child, replace(found, warnings=()))
 
         return {
             "task": self._submit("what-if", words, view.scenario, answer),
-            "words": words,
+            "name": name,
             **preview,
         }
 

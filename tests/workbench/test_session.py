@@ -34,6 +34,15 @@ def edit(path, sheet, name, column, value):
     book.save(path)
 
 
+def test_a_scenario_keeps_the_case_of_a_name_that_begins_it(serve, tmp_path):
+    file = tmp_path / "small.yaml"
+    file.write_text("teams: 1\njobs: [{job: b9, duration: 2, team: 1, start: 0}]\n")
+    client = serve(file)
+    client.idle()
+    client.ask(1, duration={"b9": "3"})
+    assert names(client.idle())[1] == "b9 takes 3"
+
+
 def test_answers_are_ordinary_runs_that_come_back_and_the_file_is_never_written(serve, site, run):
     before, client = site.read_bytes(), serve(site)
     client.idle()

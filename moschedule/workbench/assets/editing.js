@@ -28,7 +28,7 @@ async function ask(more) {
   openings++; // A newer front that is on its way would take the preview's place.
   isOpening = false;
   questionsUnderWay++;
-  const { task, words, row, pack, finish, days } = await api(
+  const { task, name, row, pack, finish, days } = await api(
     "POST",
     `${planPath(base.row, base.view)}/what-if`,
     requests,
@@ -37,7 +37,7 @@ async function ask(more) {
   if (base.view !== bench.shown.view) return;
   run.guests[row] = {
     title: "Not mended yet",
-    sentence: asSentence(words).slice(0, -1),
+    sentence: name,
     values: { makespan: finish },
     pack,
   };
