@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -9,6 +10,7 @@ import pytest
 import moschedule
 from moschedule import InputError, evaluate, solve
 from moschedule.search import SchedulingProblem
+from moschedule.search.balancing import anytime_policy
 from moschedule.search.balancing.anytime_policy import AnytimePolicy
 from moschedule.search.balancing.balanced_front import BalancedFront
 from moschedule.search.pymoo_problem import NO_BOUND
@@ -138,6 +140,18 @@ def test_children_that_are_duplicates_count_towards_the_budget():
             one_job, population=256, progress=lambda state: shares.append(state.share), **settings
         )
     assert len(set(shares) - {0}) <= usual_generations(one_job) * USUAL_CHILDREN / 128
+
+
+def test_a_plan_is_mended_more_gently_if_there_is_little_time_for_each_job(kope, monkeypatch):
+    search = SchedulingProblem(kope)
+    inherit(search, solve(kope, generations=1, moves=500))
+    monkeypatch.setattr(anytime_policy, "time", SimpleNamespace(perf_counter=lambda: 0.0))
+    enough, runs = anytime_policy._PARAMS.most_seconds_per_job * len(kope.jobs), []
+    for deadline in (0.99 * enough, enough):
+        search.deadline = deadline
+        policy = AnytimePolicy(search, BalancedFront(search), 1000)
+        runs.append(policy.next_run(0, 1000, np.random.default_rng(0)))
+    assert runs[0].head_start > runs[1].head_start > 0
 
 
 def test_in_a_hurry_one_run_mends_the_cheapest_plan_and_one_the_plan_on_time():

@@ -59,8 +59,8 @@ class AnnealingParams:
     # A run that mends a good plan has this head start and penalty boost. Its prices are not learnt
     # yet, and without a boost it would undo the plan's changes before they are.
     mending: tuple[float, float] = 0.5, 3.0
-    # On a large plan it is cooler and firmer, as it has too few moves to find those again.
-    large_mending: tuple[float, float] = 1.0, 10.0
+    # With few moves for each job it is cooler and firmer, as it could not find those again.
+    brief_mending: tuple[float, float] = 1.0, 10.0
 
     # The serial method has these temperatures. They are higher because a change of order moves
     # several jobs.
@@ -104,9 +104,9 @@ class AnnealingRun:
     def moves_left(self) -> float:
         return self.length * (1 - self.progress)
 
-    def from_a_good_plan(self, is_large: bool) -> "AnnealingRun":
+    def from_a_good_plan(self, is_brief: bool) -> "AnnealingRun":
         """Returns the run made cool and firm, so that it mends its plan and keeps the rest."""
-        head_start, boost = _PARAMS.large_mending if is_large else _PARAMS.mending
+        head_start, boost = _PARAMS.brief_mending if is_brief else _PARAMS.mending
         return replace(self, head_start=head_start, penalty_boost=boost, is_fresh=False)
 
     def in_overtime(self, moves: int, firmness: float) -> "AnnealingRun":

@@ -110,10 +110,9 @@ class AnytimePolicy:
             _PARAMS.hurried_slice if self._is_hurried else _PARAMS.slice, longest_slice
         )
         left = problem.deadline - self._round_began
-        enough = max(
-            _PARAMS.most_seconds_per_job * len(problem.problem.jobs),
-            _PARAMS.hurried_share * _PARAMS.few_seconds,
-        )
+        wanted = _PARAMS.most_seconds_per_job * len(problem.problem.jobs)
+        self._is_brief = is_large(problem) or left < wanted
+        enough = max(wanted, _PARAMS.hurried_share * _PARAMS.few_seconds)
         self._has_time_after = self._is_hurried and enough < _PARAMS.hurried_share * left
         self._runs_end = self._round_began + min(_PARAMS.hurried_share * left, enough)
         self._begun, self._ended = [0] * SLOTS, 0
@@ -160,7 +159,7 @@ class AnytimePolicy:
             price_fall=_PARAMS.price_fall,
             is_fresh=start is None,
         )
-        run = run if start is None else run.from_a_good_plan(is_large(problem))
+        run = run if start is None else run.from_a_good_plan(self._is_brief)
         if front.uses_least_shortage:
             return with_least_shortage_goal(run, problem, front, rng)
         return run
