@@ -1,13 +1,12 @@
 """The command `check`."""
 
 from collections import Counter
-from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
-from typer import Argument, Exit, Option
+from typer import Exit, Option
 
 import moschedule
-from moschedule.cli.options import Baseline, Everything, Freeze, Json, ProblemPath
+from moschedule.cli.options import Baseline, Everything, Freeze, Json, PlanOrBaseline, ProblemPath
 from moschedule.cli.terminal import MOST_WARNINGS, say, say_json, say_notes, say_table, warn
 
 if TYPE_CHECKING:
@@ -20,10 +19,7 @@ _MOST_RULES = 3  # A summary shows this many broken rules, and as many new jobs.
 
 def check(
     problem_path: ProblemPath,
-    plan_path: Annotated[
-        Path | None,
-        Argument(metavar="[PLAN]", help="A table of job, team, start. Default: the baseline."),
-    ] = None,
+    plan_path: PlanOrBaseline = None,
     baseline: Baseline = None,
     freeze: Freeze = None,
     everything: Everything = False,

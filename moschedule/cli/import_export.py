@@ -115,7 +115,7 @@ def export(
     """Write a plan into a copy of the schedule that it came from."""
     from moschedule.exchange.formats import copy_suffix
     from moschedule.exchange.notes import Topic
-    from moschedule.model.text import counted, number
+    from moschedule.model.text import capitalised, counted, number
 
     problem = moschedule.read(problem_path)
     exported = moschedule.export_schedule(problem, plan, into, out, force=force)
@@ -127,7 +127,7 @@ def export(
         say("The plan moves no task, so the copy has the original's dates.", "bold")
     for what, group in exported.notes.groupby("what", sort=False):
         shown = group if what == Topic.REPLACED.value else group[:_MOST_LISTED]
-        say(f"\n{what[0].upper()}{what[1:]} ({len(group)}):", "yellow")
+        say(f"\n{capitalised(what)} ({len(group)}):", "yellow")
         for note in shown.itertuples():
             say(f"  {note.id} {note.name}".rstrip() + (f": {note.detail}" if note.detail else ""))
         if len(shown) < len(group):

@@ -18,6 +18,10 @@ ProblemPath = Annotated[
     Path, Argument(metavar="PROBLEM", help="A workbook, a YAML, JSON or .sm file, or a folder.")
 ]
 RunPath = Annotated[Path, Argument(metavar="RUN", help="A run folder, as written by solve.")]
+PlanOrBaseline = Annotated[
+    Path | None,
+    Argument(metavar="[PLAN]", help="A table of job, team, start. Default: the baseline."),
+]
 Baseline = Annotated[Path | None, Option(metavar="PLAN", help="Take this plan as the agreed one.")]
 Freeze = Annotated[
     str | None, Option(metavar="TIME", help="Jobs that began before this time or date stay.")

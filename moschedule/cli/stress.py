@@ -1,12 +1,11 @@
 """The command `stress`."""
 
-from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
-from typer import Argument, Option
+from typer import Option
 
 import moschedule
-from moschedule.cli.options import Baseline, Freeze, Json, ProblemPath
+from moschedule.cli.options import Baseline, Freeze, Json, PlanOrBaseline, ProblemPath
 from moschedule.cli.terminal import MOST_WARNINGS, say, say_json, say_notes, say_table, warn
 
 if TYPE_CHECKING:
@@ -20,10 +19,7 @@ _MOST_DEADLINES = 10
 
 def stress(
     problem_path: ProblemPath,
-    plan_path: Annotated[
-        Path | None,
-        Argument(metavar="[PLAN]", help="A table of job, team, start. Default: the baseline."),
-    ] = None,
+    plan_path: PlanOrBaseline = None,
     spread: Annotated[
         str | None,
         Option(metavar="SHARE", help="How much durations vary. Default: the problem's, or 10%."),

@@ -16,7 +16,7 @@ from moschedule.model.arrays import EPSILON
 from moschedule.model.limits import is_extra
 from moschedule.model.problem import Problem
 from moschedule.model.result import Result
-from moschedule.model.text import counted, length_of_time, number
+from moschedule.model.text import capitalised, counted, length_of_time, number
 
 Values = Mapping[str, float]
 
@@ -93,8 +93,7 @@ def to_buy_words(problem: Problem, total: float, more: str = "") -> str:
 
 
 def _sentence(parts: list[str]) -> str:
-    text = ", ".join(part for part in parts if part)
-    return text[:1].upper() + text[1:]
+    return capitalised(", ".join(part for part in parts if part))
 
 
 def _balance(problem: Problem, values: Values, before: Values | None) -> str:

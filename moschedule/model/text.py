@@ -31,6 +31,11 @@ def pin_place(problem: Problem, job: int) -> str:
     return f"{problem.show_start(job, start)}{on_team}"
 
 
+def capitalised(text: str) -> str:
+    """Returns the text with a capital first letter. Unlike `str.capitalize`, it keeps the rest."""
+    return text[:1].upper() + text[1:]
+
+
 def counted(count: int, noun: str) -> str:
     """Return a count with its noun, such as "1 job" or "3 jobs"."""
     return f"{count} {noun}{'' if count == 1 else 's'}"

@@ -17,7 +17,7 @@ from moschedule.model.errors import InputError, listed
 from moschedule.model.plan import Plan
 from moschedule.model.problem import Problem
 from moschedule.model.result import Result
-from moschedule.model.text import counted, number
+from moschedule.model.text import capitalised, counted, number
 from moschedule.workbench.inputs import relabelled
 from moschedule.workbench.views import with_plan
 from moschedule.workbench.workspace import InputRecord
@@ -84,7 +84,7 @@ def corrected_schedule(plan: Plan, record: InputRecord, schedule: bytes) -> Down
     notes += [f"{replace(one, file=None)}." for one in exported.warnings]
     for what, group in exported.notes.groupby("what", sort=False):
         tasks = (f"{one.id} {one.name}".strip() for one in group.itertuples())
-        notes.append(f"{what[0].upper()}{what[1:]} ({len(group)}): {listed(tasks, _MOST_LISTED)}.")
+        notes.append(f"{capitalised(what)} ({len(group)}): {listed(tasks, _MOST_LISTED)}.")
     if over := [
         f"{one.part} from {one.date} ({number(one.demand)} against {number(one.supply)})"
         for one in exported.over.itertuples()

@@ -18,6 +18,7 @@ from moschedule.model.arrays import NONE
 from moschedule.model.errors import InputError, NoPlanError
 from moschedule.model.problem import Problem
 from moschedule.model.result import Asked, Origin, Result
+from moschedule.model.text import capitalised
 from moschedule.workbench import downloads
 from moschedule.workbench.opening import Opener
 from moschedule.workbench.scenarios import Scenario, name_from
@@ -175,7 +176,7 @@ class Session:
             raise InputError("give at least one request: keep, move, duration or supply")
         words = "; ".join(one.words for one in asked)
         # The words for a duration begin with the job's name, which stays as the user wrote it.
-        name = words if asked[0].kind == "duration" else words[0].upper() + words[1:]
+        name = words if asked[0].kind == "duration" else capitalised(words)
         preview = view.preview(requested)
 
         def answer(task: Task) -> int | None:

@@ -21,7 +21,7 @@ from moschedule.model.arrays import NONE
 from moschedule.model.errors import listed
 from moschedule.model.limits import is_extra
 from moschedule.model.plan import Plan
-from moschedule.model.text import counted, job_title
+from moschedule.model.text import capitalised, counted, job_title
 
 Graph = Mapping[int, Iterable[int]]
 
@@ -112,7 +112,7 @@ def _asked_sentence(plan: Plan, job: int) -> str:
     clause = asked_clause(plan.problem, job)
     is_chosen = plan.other_team[job] and plan.problem.columns.pin_team[job] == NONE
     team = f", and the search gave it to team {plan.teams[job]}" if is_chosen else ""
-    return f"{clause[0].upper()}{clause[1:]}{team}."
+    return f"{capitalised(clause)}{team}."
 
 
 def _cycles(

@@ -34,7 +34,7 @@ from moschedule.search.kernels.layout import COST, LATE, MAKESPAN, PROXIMITY, TE
 from moschedule.search.kernels.scoring import score
 from moschedule.search.kernels.serial_generation import generate_serially
 from moschedule.search.local_search import effort
-from moschedule.search.local_search.batches import candidate_buffer
+from moschedule.search.local_search.batches import no_candidates
 from moschedule.search.local_search.subproblems import subproblem_for
 from moschedule.search.pymoo_problem import NO_BOUND, SchedulingProblem
 from moschedule.search.termination import USUAL_CHILDREN
@@ -317,15 +317,10 @@ class PeakSmoothing:
         moves = len(jobs) * _log_uniform(rng, _PARAMS.moves_per_job)
         moves, unit = min(moves, max(descent.moves, 1)), _log_uniform(rng, _PARAMS.energy_units)
         run = AnnealingRun("shifting", subproblem, descent.finish, genome, moves, unit)
-        run.head_start, candidates = rng.random(), self._no_candidates()
+        run.head_start, candidates = rng.random(), no_candidates(problem)
         for stage in run.next_slice(0, moves, len(now.loads)).stages:
             anneal(work, candidates, stage)  # type: ignore[arg-type]
         return self._tidied(work, descent)
-
-    def _no_candidates(self) -> layout.CandidateBuffer:
-        """Returns a buffer that takes no plan, as plans are scored against the bounds here."""
-        columns = self._problem.columns
-        return candidate_buffer(np.full((1, len(columns)), -math.inf), columns, len(self._uses))
 
     def _walk(self, work: Work, descent: _Descent, best: _MeasuredPlan) -> _MeasuredPlan:
         """Goes on with the slot's walk. Returns its lowest plan on time, or else `best`."""
@@ -386,7 +381,7 @@ class PeakSmoothing:
             self._impose(work, descent, new.peaks, moved[np.argsort(new.placed[0, moved])])
             self._under_the_bounds.impose(work, problem.units)
             score(work)
-            anneal(work, self._no_candidates(), effort.undoing(len(moved)))
+            anneal(work, no_candidates(problem), effort.undoing(len(moved)))
             new = self._measure(work)
         # The bounds of the other parts may be missed, but the true supply must not.
         self._impose(work, descent, np.full(len(new.peaks), _UNLIMITED), jobs)

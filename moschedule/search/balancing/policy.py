@@ -83,13 +83,17 @@ class PolicyParams:
 _PARAMS = PolicyParams()
 
 
+def movable_jobs(problem: SchedulingProblem) -> int:
+    """Returns how many jobs the search may move, but at least 1."""
+    return max(int((~problem.time_windows.fixed).sum()), 1)
+
+
 def is_large(problem: SchedulingProblem) -> bool:
-    return int((~problem.time_windows.fixed).sum()) > _PARAMS.large_jobs
+    return movable_jobs(problem) > _PARAMS.large_jobs
 
 
 def is_densely_linked(problem: SchedulingProblem) -> bool:
-    jobs = max(int((~problem.time_windows.fixed).sum()), 1)
-    return len(problem.time_windows.links) >= _PARAMS.dense_links * jobs
+    return len(problem.time_windows.links) >= _PARAMS.dense_links * movable_jobs(problem)
 
 
 def typical_duration(problem: SchedulingProblem) -> float:
@@ -106,7 +110,7 @@ class RunPolicy:
         self, problem: SchedulingProblem, front: BalancedFront, longest_slice: int
     ) -> None:
         self._problem, self._front = problem, front
-        self._jobs = max(int((~problem.time_windows.fixed).sum()), 1)
+        self._jobs = movable_jobs(problem)
         self._is_large = is_large(problem)
         self._concurrency = max(mean_concurrency(problem.first_plan), 2.0)
         stretch = min(np.mean(_PARAMS.stretch_length) * self._concurrency, self._jobs)

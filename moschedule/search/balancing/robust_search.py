@@ -14,6 +14,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from moschedule.model.arrays import Floats, Ints
+from moschedule.search.balancing.policy import movable_jobs
 from moschedule.search.kernels.annealing import CoolingSchedule, anneal
 from moschedule.search.kernels.layout import (
     COST,
@@ -25,7 +26,7 @@ from moschedule.search.kernels.layout import (
     Work,
 )
 from moschedule.search.kernels.scoring import score
-from moschedule.search.local_search.batches import candidate_buffer
+from moschedule.search.local_search.batches import no_candidates
 from moschedule.search.local_search.subproblems import Subproblem, subproblem_for
 from moschedule.search.pymoo_problem import NO_BOUND, SchedulingProblem
 from moschedule.search.termination import USUAL_CHILDREN
@@ -110,7 +111,7 @@ class RobustSearch:
 
     def __init__(self, problem: SchedulingProblem, child_moves: int) -> None:
         """Sets up the scenarios. `child_moves` is the length of one child's local search."""
-        self._problem, self._jobs = problem, max(int((~problem.time_windows.fixed).sum()), 1)
+        self._problem, self._jobs = problem, movable_jobs(problem)
         self._per_child = (
             _PARAMS.children_worth
             * min(self._jobs / _PARAMS.few_jobs, 1) ** 2
@@ -170,8 +171,7 @@ class RobustSearch:
         problem.loaded(work, run.genome)
         # Plans on the way are scored on other delays than the front's, so none may become a
         # candidate.
-        unbeaten = np.full((1, len(problem.columns)), -math.inf)
-        candidates = candidate_buffer(unbeaten, problem.columns, len(work.jobs))
+        candidates = no_candidates(problem)
         for share in self._shares(run, moves // self._shuffle_moves):
             run.progress = 1.0 if run.progress + 1.5 * share > 1 else run.progress + share
             run.rng.permuted(self._delays, axis=1, out=work.delays)

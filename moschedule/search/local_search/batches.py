@@ -110,6 +110,12 @@ def candidate_buffer(known: Floats, objectives: Ints, jobs: int) -> CandidateBuf
     )
 
 
+def no_candidates(problem: SchedulingProblem) -> CandidateBuffer:
+    """Returns a buffer that takes no plan, for a search whose scores are not the front's."""
+    unbeatable = np.full((1, len(problem.columns)), -np.inf)
+    return candidate_buffer(unbeatable, problem.columns, len(problem.problem.jobs))
+
+
 def _holding(work: Work, held: Bools, genome: Ints) -> Work:
     """Returns `work` with the same plan decoded, but with the `held` jobs fixed as well."""
     jobs = work.jobs.copy()

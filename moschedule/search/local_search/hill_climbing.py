@@ -12,7 +12,7 @@ from moschedule.model.arrays import Floats, Ints
 from moschedule.search.kernels.annealing import CoolingSchedule, anneal
 from moschedule.search.kernels.layout import TERMS, Table, Work
 from moschedule.search.kernels.scoring import score
-from moschedule.search.local_search.batches import candidate_buffer
+from moschedule.search.local_search.batches import no_candidates
 from moschedule.search.local_search.subproblems import subproblem_for
 from moschedule.search.pymoo_problem import NO_BOUND, SchedulingProblem
 
@@ -54,8 +54,6 @@ def hill_climb(
             miss = archive.values[:, -1] * (constrained and not lenient[row])
             genomes[row] = problem.genome_of(archive.plans[np.lexsort((worth, miss))[0]])
     subproblem = subproblem_for(problem, np.full(TERMS, NO_BOUND), np.zeros(TERMS))
-    # This point dominates every plan, so the kernels keep no candidates.
-    unbeatable = np.full((1, len(problem.columns)), -np.inf)
 
     def neighbour(work: Work, entry: tuple[Ints, int, int]) -> tuple[Floats, Table]:
         genome, work.tally["random"], moves = entry
@@ -72,7 +70,7 @@ def hill_climb(
             1.0,
             settles=False,
         )
-        anneal(work, candidate_buffer(unbeatable, problem.columns, len(work.jobs)), cooling)
+        anneal(work, no_candidates(problem), cooling)
         return problem.scored(work, placed := problem.placed(work)), placed
 
     def miss_and_worth(terms: Floats, plans: list[Table]) -> tuple[Floats, Floats]:
