@@ -1,6 +1,7 @@
 """A meeting in Chromium, against the real server."""
 
 import json
+import re
 
 import openpyxl
 import pytest
@@ -129,7 +130,7 @@ def test_a_meeting_from_a_dropped_workbook_to_a_checked_download(visit, serve, s
     page.keyboard.press("Enter")
     tab.until("$('#all-fronts').data?.filter(one => one.customdata).length === 4")
     page.click(".compare-other[data-number='4']")
-    tab.until("scene?.compared")
+    tab.until("state.view === 'schedule' && !isOpening && document.body.dataset.drawn")
     assert (tab.places(), tab.places("compared")) == (before, after)
     assert "4. Second <b>shift (undone)" in page.inner_text("#scenario")
 
@@ -236,6 +237,18 @@ def test_the_load_follows_at_once_and_quick_requests_add_up(visit, serve, site, 
     assert "deadline" in page.wait_for_selector("#faults").inner_text()
     tab.settled(2)
     assert tab.places() == places
+
+
+def test_a_job_can_be_dragged_while_newer_plans_are_fetched(visit, serve, site):
+    tab, held = visit(serve(site)), []
+    tab.settled(1)
+    tab.page.route(re.compile(r"/plans/\d+$"), lambda route: held.append(route), times=1)
+    with tab.page.expect_request(re.compile(r"/plans/\d+$")):
+        tab.page.evaluate("void refresh()")
+    tab.drag("Yew House", 14, "East")
+    held[0].continue_()
+    tab.settled(2)
+    assert tab.places()["Yew House"][0] == "East"
 
 
 def test_faults_and_names_stay_text_on_a_phone(visit, serve, tmp_path):

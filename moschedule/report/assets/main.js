@@ -14,7 +14,12 @@ async function openRun(newSource, change = () => ({})) {
   const opened = await newSource.run();
   opened.agreed = opened.baseline && (await newSource.plan(NONE));
   await drawing;
-  [source, run, scene, chart, memory] = [newSource, opened, null, null, new Map()];
+  // The last plan stays on the screen, and can be used, until the next is fetched. That needs the same jobs and teams.
+  if (run && jobsAndTeams(run) !== jobsAndTeams(opened)) {
+    [scene, chart] = [null, null];
+    $("#pane").replaceChildren();
+  }
+  [source, run, memory] = [newSource, opened, new Map()];
   buildSummary();
   buildScheduleControls();
   buildWishes();
@@ -23,6 +28,7 @@ async function openRun(newSource, change = () => ({})) {
   $("main").inert = false;
 }
 
+const jobsAndTeams = ({ site, teams }) => JSON.stringify([site.names, teams]);
 const openLink = () => run && update(stateFrom(location.hash.slice(1)));
 const currentChoice = () => remembered("choice", wishesOf(state), () => choose(wishesOf(state)));
 

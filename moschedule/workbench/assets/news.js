@@ -76,6 +76,7 @@ async function showScenario(number, { beside = {}, change = () => ({}), keepsLin
     if (!opened) return settle();
     await openRun(opened, () => {
       settle();
+      if (!chart) endDrag(); // The job that is being dragged may be gone.
       const first = run.baseline && bench.scenarios.get(number).agreement === number ? { plan: NONE } : {};
       return { ...place, ...(!keepsLink && first), ...(GUEST in run.guests && { compare: GUEST }), ...change() };
     });
