@@ -251,6 +251,14 @@ def test_a_job_can_be_dragged_while_newer_plans_are_fetched(visit, serve, site):
     assert tab.places()["Yew House"][0] == "East"
 
 
+def test_a_file_with_no_plan_and_no_baseline_says_what_to_do(visit, serve, tmp_path):
+    jobs = [{"job": name, "duration": 4, "deadline": 10} for name in "ABC"]
+    (path := tmp_path / "late.json").write_text(json.dumps({"teams": ["North"], "jobs": jobs}))
+    page = visit(serve(path)).page
+    page.wait_for_selector("#alerts :text('Edit your file and press Reload')")
+    assert "No plan exists" in page.inner_text("#alerts")
+
+
 def test_faults_and_names_stay_text_on_a_phone(visit, serve, tmp_path):
     tab = visit(client := serve())
     page = tab.page

@@ -163,11 +163,8 @@ function drawAlerts() {
     hasChanged && `${ownFile} has changed since it was read. Press Reload to take the changes in.`,
     failure && asSentence(failure),
   ].filter(Boolean);
-  const advice =
-    failure &&
-    !summary.plans &&
-    bench.shown?.view &&
-    "Change a duration or a supply here, or edit your file and press Reload.";
+  const wayOut = bench.shown?.view ? "Change a duration or a supply here, or edit" : "Edit";
+  const advice = failure && !summary.plans && `${wayOut} your file and press Reload.`;
   const others = [advice, ...damaged, ...notes.map(asSentence)].filter(Boolean);
   const key = JSON.stringify([urgent, others]);
   if ($("#alerts").dataset.key === key) return;
