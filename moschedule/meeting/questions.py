@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from time import perf_counter
 from typing import Any
 
 import numpy as np
@@ -27,6 +28,8 @@ from moschedule.search.solver import solve
 SECONDS = 1.5
 # Setting up counts as searching, and takes about a second for this many jobs.
 _JOBS_A_SECOND = 4000
+# Of the `seconds` that are given, the search keeps this share however long the preparation took.
+_LEAST_SEARCH_SHARE = 0.5
 # Each plan of a front takes time to check, explain and save, so a what-if keeps fewer than `solve`.
 _MOST_PLANS = 40
 
@@ -66,8 +69,8 @@ def what_if(
         the intervals that begin at or after the freeze. Only a percentage scales dated rows too.
     **settings
         The keywords of `solve`, including `progress`. Without `seconds` or `generations`, the
-        search takes 1.5 seconds, and a little more for thousands of jobs. `max_plans` is 40 by
-        default.
+        search takes 1.5 seconds, and a little more for thousands of jobs. The `seconds` that you
+        give include the time to change the problem. `max_plans` is 40 by default.
 
     Returns
     -------
@@ -108,18 +111,21 @@ def what_if(
     """
     if not isinstance(result, Result):
         raise TypeError("what_if takes a Result: call what_if(load(folder))")
+    began = perf_counter()
     number, reader = plan_number(result, plan), RequestReader(result.problem)
     changes = reader.read(keep, move, duration, supply)
     if not changes:
         raise InputError("give at least one request: keep, move, duration or supply")
     problem = with_default_objectives(applied(result.problem, changes), result)
-    if settings.get("seconds") is None and settings.get("generations") is None:
-        settings["seconds"] = round(SECONDS + len(problem.jobs) / _JOBS_A_SECOND, 1)
-    most_plans = settings_from(
-        {"max_plans": settings.setdefault("max_plans", _MOST_PLANS)}
-    ).max_plans
+    settings.setdefault("max_plans", _MOST_PLANS)
+    given = settings_from({name: settings.get(name) for name in ("max_plans", "seconds")})
     try:
-        earlier = _starting_plans(result, number, problem, most_plans)
+        earlier = _starting_plans(result, number, problem, given.max_plans)
+        if given.seconds:
+            left = given.seconds - (perf_counter() - began)
+            settings["seconds"] = max(left, _LEAST_SEARCH_SHARE * given.seconds)
+        elif settings.get("generations") is None:
+            settings["seconds"] = round(SECONDS + len(problem.jobs) / _JOBS_A_SECOND, 1)
         found = solve(problem, from_run=earlier, **settings)
     except NoPlanError as error:
         raise _blamed(result.problem, changes, error) from None
@@ -132,7 +138,8 @@ def what_if(
         requests=in_force(result.origin.requests, (change.asked for change in changes)),
     )
     found = favouring(Plan(found.problem, proposal.team, proposal.start), found)
-    return replace(found, origin=origin, warnings=reader.notes)
+    as_given = {**found.settings, "seconds": given.seconds} if given.seconds else found.settings
+    return replace(found, origin=origin, settings=as_given, warnings=reader.notes)
 
 
 def as_requested(

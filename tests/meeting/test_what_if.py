@@ -8,6 +8,7 @@ import pytest
 
 import moschedule
 from moschedule import InputError, NoPlanError, Plan, agree, evaluate, load, pick, prove, what_if
+from moschedule.meeting import questions
 from moschedule.meeting.durations import with_duration
 from moschedule.meeting.requests import RequestReader, applied
 from moschedule.meeting.ties import favouring
@@ -54,6 +55,20 @@ def test_requests_add_up_and_survive_saving(starter_result, tmp_path):
     assert [one.rule for one in evaluate(two.problem, Plan.baseline(two.problem)).violations] == [
         "request"
     ]
+
+
+@pytest.mark.parametrize(("preparing", "searching"), [(0.1, 0.3), (0.3, 0.2)])
+def test_given_seconds_include_the_preparation(starter_result, monkeypatch, preparing, searching):
+    budgets = []
+
+    def solve(problem, **settings):
+        budgets.append(settings["seconds"])
+        return moschedule.solve(problem, **settings)
+
+    monkeypatch.setattr(questions, "perf_counter", iter([0, preparing]).__next__)
+    monkeypatch.setattr(questions, "solve", solve)
+    answer = what_if(starter_result, keep="Elm House", seconds=0.4)
+    assert budgets == [pytest.approx(searching)] and answer.settings["seconds"] == 0.4
 
 
 def test_a_move_overrides_a_pin_and_a_proof_counts_its_cost():
