@@ -12,13 +12,13 @@ from benchmarks.meeting import what_if
 from benchmarks.page import page
 from benchmarks.proofs import proofs
 from benchmarks.public_sets import public_sets, teams
-from benchmarks.real_size import crossover, draw_cost_against_time, real_size, smoothing
+from benchmarks.real_size import crossover, draw_cost_against_time, mending, real_size, smoothing
 from benchmarks.scaling import scaling, whole_hotel, whole_run
 from benchmarks.schedules import schedules
 from benchmarks.workbench import workbench, workbench_memory
 
 _ON_PUBLIC_DATA = (
-    *(levelling, real_size, crossover, whole_hotel, smoothing, public_sets, teams),
+    *(levelling, real_size, mending, crossover, whole_hotel, smoothing, public_sets, teams),
     *(schedules, page, workbench),
 )
 _OTHERS = (fronts, held_out, proven_optima, proofs, plans_that_hold, stress_time)
@@ -35,7 +35,7 @@ def summary(suite: str, table: pd.DataFrame) -> pd.DataFrame:
             balanced_plans=("balanced_plans", "median"),
             hypervolume=("hypervolume", "median"),
         )
-    if suite == "real_size":
+    if suite in ("real_size", "mending"):
         final = table[table["solver"] != "moschedule, so far"]
         costs = final.groupby(["case", "seconds", "solver"], sort=False)["cheapest_balanced"]
         return costs.agg(["median", "min", "max"])

@@ -1,5 +1,6 @@
 """Schedules of real size: how soon a cheap balanced plan comes, and how low the peaks get."""
 
+import math
 import shutil
 import time
 from collections.abc import Iterator, Sequence
@@ -64,6 +65,34 @@ def crossover(cores: int, _: float, data: Path) -> Rows:
         for seed in range(2 * len(SEEDS)):
             found = moschedule.solve(hotel, generations=2, seed=seed, workers=cores, **settings)
             yield _row("hotel-80", hotel, 0, solver, seed, found.effort.seconds, _cheapest(found))
+
+
+def mending(cores: int, scale: float, data: Path) -> Rows:
+    """Yield the cost of a plan that is mended after a small change, beside a search from nothing.
+
+    The plan is the cheapest balanced one of a longer search. The change is that its dearest moved
+    job takes a quarter longer.
+    """
+    cases = ("mixed-200", problem_of("mixed-200"), 1), ("hotel-80", data / "hotel-80", 3)
+    for case, path, seconds in cases:
+        problem, seconds = moschedule.read(path), seconds * scale
+        for seed in SEEDS:
+            settings = {"seed": seed, "workers": cores}
+            first = moschedule.solve(problem, seconds=_SECONDS * scale, **settings)
+            proposal = moschedule.pick(first, minimize="cost", limits={"proximity": 0})
+            yield _row(case, problem, seconds, "before the change", seed, 0, [proposal.plan])
+            dearest_first = proposal.changes.sort_values("cost", ascending=False)["job"]
+            durations = {job.name: job.duration for job in problem.jobs}
+            name = next(name for name in dearest_first if durations[name])
+            longer = {name: math.ceil(1.25 * durations[name])}
+            began = time.perf_counter()
+            mended = moschedule.what_if(
+                first, proposal, duration=longer, seconds=seconds, **settings
+            )
+            took, row = time.perf_counter() - began, partial(_row, case, mended.problem, seconds)
+            yield row("mended", seed, took, _cheapest(mended))
+            anew = moschedule.solve(mended.problem, seconds=seconds, **settings)
+            yield row("from nothing", seed, anew.effort.seconds, _cheapest(anew))
 
 
 def draw_cost_against_time(table: pd.DataFrame, path: Path) -> None:
