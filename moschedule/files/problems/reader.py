@@ -75,8 +75,8 @@ def from_tables(tables: Mapping[str, Any] | None = None, /, **more: Any) -> Prob
     """Build a problem in memory, from the same settings and tables as a file has.
 
     A table is a DataFrame, a list of dicts or the path of a CSV file. docs/files.md describes the
-    settings and tables. With no `format`, giving `usage` or `finish_by` implies format 3, since no
-    program for an older format could give them.
+    settings and tables. With no `format`, giving `usage`, `progress`, `requests` or `finish_by`
+    implies format 3, since no program for an older format could give them.
 
     Parameters
     ----------
