@@ -174,6 +174,10 @@ def solve(
     """
     given = given_settings(locals())
     require_problem(problem, "solve")
+    if progress and not callable(progress):
+        raise TypeError("progress takes a function, such as print")
+    if stop and not hasattr(stop, "is_set"):
+        raise TypeError("stop takes a threading.Event")
     chosen, report = settings_from(given | misspelt), progress or (lambda _: None)
     if from_run is not None:
         check_inheritable(from_run, chosen)

@@ -166,7 +166,7 @@ class Budget:
         def keep_watch() -> None:
             while not self.stopped:
                 left = limit - self.seconds - max(seconds_to_finish() - grace, 0)
-                if stop is not None and stop.is_set():
+                if stop and stop.is_set():
                     end("interrupted")
                 elif left <= 0:
                     end("seconds")

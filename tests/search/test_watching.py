@@ -72,3 +72,10 @@ def test_another_thread_stops_a_search_and_gets_its_front(kope):
 def test_an_event_that_is_never_set_stops_nothing(kope):
     result = solve(kope, generations=2, moves=500, stop=threading.Event())
     assert result.effort.stopped == "generations"
+
+
+@pytest.mark.parametrize("name", ["stop", "progress"])
+def test_true_is_refused_for_a_hook_and_false_means_none(kope, name):
+    with pytest.raises(TypeError, match=f"{name} takes"):
+        solve(kope, generations=1, **{name: True})
+    assert solve(kope, seconds=0.1, **{name: False}).effort.stopped == "seconds"
