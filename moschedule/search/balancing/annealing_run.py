@@ -136,26 +136,23 @@ class AnnealingRun:
             first, last = self.unit * self._interpolated(_PARAMS.makespan_temperatures, span)
             return SerialSchedule(
                 moves,
-                True,
-                first,
-                last,
-                _PARAMS.carried_jobs,
-                _PARAMS.critical_draws,
-                np.inf,
-                settles,
+                shortest=True,
+                first_temperature=first,
+                last_temperature=last,
+                carried=_PARAMS.carried_jobs,
+                critical=_PARAMS.critical_draws,
+                settles=settles,
             )
         # This method returns only one plan, so after the first phase that is its best.
         if self.method == "serial":
             first, last = self.unit * self._interpolated(_PARAMS.serial_temperatures, span)
             return SerialSchedule(
                 moves,
-                False,
-                first,
-                last,
-                1,
-                0,
-                _PARAMS.abandoning_margin * self.unit,
-                span[1] > _PARAMS.knots[1],
+                shortest=False,
+                first_temperature=first,
+                last_temperature=last,
+                hope=_PARAMS.abandoning_margin * self.unit,
+                settles=span[1] > _PARAMS.knots[1],
             )
         period = int(
             min(max(_PARAMS.repricing_moves, intervals), self.length / _PARAMS.least_repricings + 1)

@@ -40,6 +40,10 @@ class EffortParams:
     least_under_delay: int = 3_000
     # Forward-backward improvement places this many jobs for a child.
     placements: int = 20_000
+    # At this temperature it takes a plan that is one step longer about one time in ten.
+    placing_temperature: float = 0.43
+    # One try moves up to this many jobs along the list, as one alone seldom shortens a plan.
+    carried_jobs: int = 6
     # This many moves take as long as one step of hill climbing, in which Python scores a plan.
     moves_per_step: int = 400
     # The number of steps in a hill climb stays within this range.
@@ -127,7 +131,13 @@ def climbing_steps(moves: int) -> int:
 
 def forward_backward(moves: int | None) -> SerialSchedule:
     """Returns a child's schedule of forward-backward improvement, which places `moves` jobs."""
-    return SerialSchedule(moves or _PARAMS.placements, True, 0.43, 0.43, 6, 0)
+    return SerialSchedule(
+        moves or _PARAMS.placements,
+        shortest=True,
+        first_temperature=_PARAMS.placing_temperature,
+        last_temperature=_PARAMS.placing_temperature,
+        carried=_PARAMS.carried_jobs,
+    )
 
 
 def annealing(plan: Plan, moves: int, whole: bool, rng: np.random.Generator) -> CoolingSchedule:
