@@ -5,9 +5,9 @@ from tests.explanation.test_leftovers import one_hopeless_part
 from tests.report.pages import assert_chooses_as_pick, assert_shows, drawn_plan, row_names, show
 
 
-def test_the_page_shows_peaks_in_hours_and_heads_and_chooses_as_pick_does(shown):
+def test_the_page_shows_peaks_in_hours_and_heads_and_chooses_as_pick_does(opened):
     result = smoothing()
-    page = shown(result)
+    page = opened(result)  # Hidden text is read too, and the shared tab holds that of other tests.
     assert_shows(page, result, 2)
     assert_chooses_as_pick(page, result, trials=15)
     show(page, "parts")

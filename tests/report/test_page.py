@@ -38,6 +38,7 @@ def test_it_opens_on_the_answer_and_follows_clicks(opened, kope_result, tmp_path
     assert len(traces(page, "#front")["dimmed"]["x"]) == dimmed
 
     page.click("#plan-table th[data-sort=makespan] button")
+    drawn_plan(page)  # The rows are sorted in the next frame.
     page.click("#plan-table tbody tr:nth-child(3)")
     assert_shows(page, kope_result, 3)
     show(page, "plans")
@@ -62,10 +63,12 @@ def test_it_opens_on_the_answer_and_follows_clicks(opened, kope_result, tmp_path
     other = drawn_plan(page)
     assert page.inner_text("#command").endswith(f"--plan {other}")
     page.click(f'#plan-table tr[data-plan="{number}"]')
+    drawn_plan(page)
     page.select_option("#compare", "6")
     page.reload()
     assert (drawn_plan(page), page.get_attribute("#second", "data-plan")) == (number, "7")
     page.click("#reset")
+    drawn_plan(page)
     page.check("#solid")
     drawn_plan(page)
     assert (
@@ -133,6 +136,7 @@ def test_awkward_names_stay_text(opened, tmp_path):
     assert row_names(page) == AWKWARD_NAMES
     assert set(page.locator("#gantt .bar").all_text_contents()) == set(AWKWARD_NAMES)
     page.select_option("#team", label="</script>")
+    drawn_plan(page)
     page.select_option("#uses", label="A<B")
     assert "team=%3C%2Fscript%3E&uses=A%3CB" in page.evaluate("location.hash")
     moschedule.write_plan(pick(result).plan, tmp_path / "plan.csv")

@@ -55,6 +55,7 @@ def test_a_site_with_its_links_proof_and_warning(shown, tmp_path):
     page.fill("#find", "B")  # This finds the team, and so its job.
     assert row_names(page) == ["B", "b"]
     page.fill("#find", "")
+    drawn_plan(page)
     page.select_option("#plan", "1")
     assert_shows(page, result, 2)
     assert page.inner_text("#first .to-buy") == "To buy in, in pieces: 8 steel."
@@ -133,6 +134,7 @@ def test_hundreds_of_rows_scroll_fold_filter_and_follow_the_keys(shown, tower_re
     assert "West / Floor 3" in page.inner_text("#gantt .axis .name")
 
     page.click("#zoom [value=day]")
+    drawn_plan(page)
     page.focus("#gantt")
     page.keyboard.press("End")
     last = next(bar for bar in boxes(page, "#gantt .bar") if bar["job"] == 399)
@@ -151,7 +153,9 @@ def test_hundreds_of_rows_scroll_fold_filter_and_follow_the_keys(shown, tower_re
     page.select_option("#uses", label="crane")
     assert row_names(page) == ["West / Floor 39", "j399"]
     page.click("#clear")
+    drawn_plan(page)
     page.select_option("#group", "East")
+    drawn_plan(page)
     page.fill("#find", "J5")
     found = ["East", "Floor 0", "j5", "Floor 5", *(f"j5{digit}" for digit in range(10))]
     assert row_names(page) == found
