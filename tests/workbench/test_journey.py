@@ -2,6 +2,7 @@
 
 import json
 import re
+from contextlib import contextmanager
 
 import openpyxl
 import pytest
@@ -29,6 +30,16 @@ class Tab:
             " && !hasNewerPlans() && document.body.dataset.drawn"
         )
 
+    @contextmanager
+    def holding_back(self, path, action):
+        """Keep the request that `action` causes, to a matching path, until the block ends."""
+        held, pattern = [], re.compile(path)
+        self.page.route(pattern, lambda route: held.append(route), times=1)
+        with self.page.expect_request(pattern):
+            action()
+        yield
+        held[0].continue_()
+
     def drop_file(self, path):
         make = """([name, bytes]) => {
             const transfer = new DataTransfer();
@@ -41,6 +52,14 @@ class Tab:
     def bar(self, name):
         index = self.page.evaluate("name => run.site.names.indexOf(name)", name)
         return self.page.locator(f'#gantt .bar[data-job="{index}"]')
+
+    def select(self, name):
+        self.bar(name).click()
+        self.until("document.body.dataset.drawn")
+
+    def show_baseline(self):
+        self.page.select_option("#plan", "-1")
+        self.until("scene.plan.row === NONE && document.body.dataset.drawn")
 
     def drag(self, name, days, team=None):
         box, mouse = self.bar(name).bounding_box(), self.page.mouse
@@ -96,13 +115,12 @@ def test_a_meeting_from_a_dropped_workbook_to_a_checked_download(visit, serve, s
     tab.settled(1)
     assert "No shortage left" in page.inner_text("#first h2")
 
-    tab.bar("Clinic").click()
+    tab.select("Clinic")
     page.click("#keep")
     tab.settled(2)
     assert tab.places()["Clinic"] == agreed_place and page.inner_text("#keep") == "Kept as agreed"
 
-    page.select_option("#plan", "-1")  # A request may start from the baseline too.
-    tab.until("scene.plan.row === NONE")
+    tab.show_baseline()  # A request may start from the baseline too.
     tab.drag("Yew House", 14, "East")
     tab.settled(3)
     assert tab.places()["Yew House"] == ["East", "2027-03-22"]
@@ -208,7 +226,7 @@ def test_the_load_follows_at_once_and_quick_requests_add_up(visit, serve, site, 
     tab = visit(serve(site))
     page = tab.page
     tab.until("run?.rows.length > 1 && bench.shown.isLive")
-    page.select_option("#plan", "-1")
+    tab.show_baseline()
     page.click("#stop")
     tab.settled(1)
     assert "weeks short of parts" in page.inner_text("#first h2")
@@ -223,7 +241,7 @@ def test_the_load_follows_at_once_and_quick_requests_add_up(visit, serve, site, 
     assert drawn == pytest.approx(demand[: len(drawn)], abs=0.1) and len(drawn) >= 12
     assert "shortage" not in page.inner_text("#first") and page.is_disabled("#agree")
 
-    tab.bar("Clinic").click()
+    tab.select("Clinic")
     page.fill("#editor [name=duration]", "22")
     page.keyboard.press("Enter")
     tab.until("bench.status.task?.title.includes('Clinic') && bench.status.task.plans")
@@ -240,15 +258,48 @@ def test_the_load_follows_at_once_and_quick_requests_add_up(visit, serve, site, 
 
 
 def test_a_job_can_be_dragged_while_newer_plans_are_fetched(visit, serve, site):
-    tab, held = visit(serve(site)), []
+    tab = visit(serve(site))
     tab.settled(1)
-    tab.page.route(re.compile(r"/plans/\d+$"), lambda route: held.append(route), times=1)
-    with tab.page.expect_request(re.compile(r"/plans/\d+$")):
-        tab.page.evaluate("void refresh()")
-    tab.drag("Yew House", 14, "East")
-    held[0].continue_()
+    with tab.holding_back(r"/plans/\d+$", lambda: tab.page.evaluate("void refresh()")):
+        tab.drag("Yew House", 14, "East")
     tab.settled(2)
     assert tab.places()["Yew House"][0] == "East"
+
+
+def test_a_dialog_means_the_plan_that_it_names_though_another_arrives(visit, serve, site):
+    tab = visit(serve(site))
+    page = tab.page
+    tab.settled(1)
+    first = tab.places()
+    tab.drag("Yew House", 14, "East")
+    tab.settled(2)
+    second = tab.places()
+    assert first != second
+
+    with tab.holding_back("/views$", lambda: page.select_option("#scenario", "1")):
+        page.click("#download")
+    tab.settled(1)
+    workbook = tab.download("plan")
+    assert workbook.name == "site-2-plan.xlsx"
+    frame = moschedule.read_plan(moschedule.read(site), workbook).to_frame().astype(str)
+    assert {row.job: [row.team, row.start] for row in frame.itertuples()} == second
+    page.keyboard.press("Escape")
+
+    with tab.holding_back("/views$", lambda: page.select_option("#scenario", "2")):
+        page.click("#agree")
+    tab.settled(2)
+    page.click("#agreement .primary")
+    tab.settled(3)
+    assert tab.places() == first
+
+
+def test_a_file_that_is_dropped_before_the_server_has_answered_is_opened(visit, serve, site):
+    tab = visit(serve())
+    tab.until("bench.status")
+    with tab.holding_back(r"/status\?$", tab.page.reload):
+        tab.drop_file(site)
+    tab.settled(1)
+    assert "Clinic" in tab.places()
 
 
 def test_a_file_with_no_plan_and_no_baseline_says_what_to_do(visit, serve, tmp_path):
@@ -271,7 +322,7 @@ def test_faults_and_names_stay_text_on_a_phone(visit, serve, tmp_path):
     write_problem(awkward_problem(), tmp_path / "names.xlsx")
     page.set_input_files("#file", tmp_path / "names.xlsx")
     tab.settled(1)
-    tab.bar("</script>").click()
+    tab.select("</script>")
     page.click("#keep")
     tab.settled(2)
     assert "2. Keep </script>" in page.inner_text("#scenario")
@@ -293,7 +344,7 @@ def test_a_freeze_over_a_shortage_is_named_and_a_refresh_survives_a_notice(visit
     tab.settled(1)
     assert "weeks short of parts" in page.inner_text("#first .before")
 
-    page.select_option("#plan", "-1")
+    tab.show_baseline()
     page.click("#agree")
     page.fill("#freeze", "2027-06-01")
     page.wait_for_selector("#fixed :text('Before that date the plan is short of')")

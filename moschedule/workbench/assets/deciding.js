@@ -1,9 +1,15 @@
 // What is done with the plan on the screen: prove it, stress it, agree it and download it.
 
 let proofTask = null;
+let dialogPlan = null; // The open dialog acts on this plan, even if another arrives on the screen behind it.
 
 const isOwnPlan = () => state.plan >= NONE; // A guest or a preview is not this scenario's to agree or download.
 const planWords = () => (state.plan === NONE ? "the baseline" : `plan ${state.plan + 1}`);
+
+function openPlanDialog(selector) {
+  dialogPlan = { path: planPath(), scenario: scenarioShown() };
+  openDialog(selector);
+}
 
 function drawProver() {
   if (!run || $("main").hidden) return;
@@ -50,7 +56,7 @@ function openAgreement() {
     `${sentenceOf(state.plan)}.${requests.length ? ` It follows from: ${requests.join("; ")}.` : ""}`;
   Object.assign($("#freeze"), { type: run.days ? "date" : "number", value: "" });
   listFixedJobs();
-  openDialog("#agreement");
+  openPlanDialog("#agreement");
 }
 
 /** A freeze cannot be agreed before the page has listed the jobs that it fixes. */
@@ -68,7 +74,7 @@ async function listFixedJobs() {
     ),
   );
   if (!freeze) return;
-  const { fixed, freed, warnings } = await api("POST", `${planPath()}/freeze`, { freeze });
+  const { fixed, freed, warnings } = await api("POST", `${dialogPlan.path}/freeze`, { freeze });
   if (freeze !== input.value) return;
   const isAhead = run.days && new Date(`${freeze}T00:00`) > new Date();
   const list = (words, jobs) => [
@@ -95,7 +101,7 @@ async function listFixedJobs() {
 }
 
 async function agreePlan() {
-  const agreed = await api("POST", `${planPath()}/agreement`, { freeze: $("#freeze").value || null });
+  const agreed = await api("POST", `${dialogPlan.path}/agreement`, { freeze: $("#freeze").value || null });
   await showScenario(agreed, { change: () => ({ filter: { ...state.filter, changed: false } }) });
   $("#agreement").close();
 }
@@ -106,16 +112,14 @@ function openDownloads() {
   $("#downloads-title").textContent = `Download ${planWords()}`;
   for (const button of $$("#downloads dl button")) button.closest("div").hidden = lacking[button.value];
   $("#downloads .said").replaceChildren();
-  openDialog("#downloads");
+  openPlanDialog("#downloads");
 }
 
 async function downloadFile(kind) {
-  const said = $("#downloads .said");
+  const [said, { path, scenario }] = [$("#downloads .said"), dialogPlan];
   said.replaceChildren("Writing the file…");
-  const { ending, data, notes, holds } = await api("GET", `${planPath()}/files/${kind}`).finally(() =>
-    said.replaceChildren(),
-  );
-  const name = `${scenarioShown().file.replace(/\.\w+$| \(example\)$/, "")}-${bench.number}-${ending}`;
+  const { ending, data, notes, holds } = await api("GET", `${path}/files/${kind}`).finally(() => said.replaceChildren());
+  const name = `${scenario.file.replace(/\.\w+$| \(example\)$/, "")}-${scenario.number}-${ending}`;
   saveAs(name, blobOf(data));
   const note = (text, index) => element("p", text, index ? "" : holds ? "notice" : "notice stale");
   said.replaceChildren(element("b", `Downloaded ${name}.`), ...notes.map(note));

@@ -8,6 +8,7 @@ let replaces = null; // The file that is being chosen is a newer version of this
 /** Runs a request that opens a file, and shows its scenario. If the file is refused, the status says why. */
 function openWith(path, body, options) {
   return attempt(async () => {
+    if (!bench.status) takeStatus(await api("GET", "status")); // A file may be dropped while the page loads.
     Object.assign(bench.status, { reading: body?.name ?? scenarioShown()?.file ?? bench.status.ownFile });
     drawBench();
     const number = await api("POST", path, body).finally(() => (bench.status.reading = null));
