@@ -59,7 +59,7 @@ class Tab:
 
     def show_baseline(self):
         self.page.select_option("#plan", "-1")
-        self.until("scene.plan.row === NONE && document.body.dataset.drawn")
+        self.until("scene?.plan.row === NONE && document.body.dataset.drawn")
 
     def drag(self, name, days, team=None):
         box, mouse = self.bar(name).bounding_box(), self.page.mouse
@@ -264,6 +264,15 @@ def test_a_job_can_be_dragged_while_newer_plans_are_fetched(visit, serve, site):
         tab.drag("Yew House", 14, "East")
     tab.settled(2)
     assert tab.places()["Yew House"][0] == "East"
+
+
+def test_a_plan_that_is_chosen_while_newer_plans_are_fetched_stays(visit, serve, site):
+    tab = visit(serve(site))
+    tab.settled(1)
+    with tab.holding_back("/views$", lambda: tab.page.evaluate("void refresh()")):
+        tab.show_baseline()
+    tab.settled(1)
+    assert tab.page.inner_text("#plan :checked").startswith("Baseline")
 
 
 def test_a_dialog_means_the_plan_that_it_names_though_another_arrives(visit, serve, site):

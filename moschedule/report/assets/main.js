@@ -7,13 +7,15 @@ const extensions = []; // The workbench adds functions that draw its controls fo
 
 /**
  * Shows a run, in the state that the link holds. It may be called again with another source.
+ * `leave` is called just before the last run gives way.
  * `change` is called once the run is open, and returns what is to differ from the link's state.
  */
-async function openRun(newSource, change = () => ({})) {
+async function openRun(newSource, change = () => ({}), leave = () => {}) {
   document.body.dataset.drawn = "";
   const opened = await newSource.run();
   opened.agreed = opened.baseline && (await newSource.plan(NONE));
   await drawing;
+  leave();
   // The last plan stays on the screen, and can be used, until the next is fetched. That needs the same jobs and teams.
   if (run && jobsAndTeams(run) !== jobsAndTeams(opened)) {
     [scene, chart] = [null, null];

@@ -56,8 +56,9 @@ function react() {
 /**
  * Shows a scenario. `beside` names a plan to compare with, and `change` returns the state to show it in.
  * By default that is its suggested plan, with the filters and the place in the chart as they were.
+ * `leave` is called just before the plans on the screen give way.
  */
-async function showScenario(number, { beside = {}, change = () => ({}), keepsLink = false } = {}) {
+async function showScenario(number, { beside = {}, change = () => ({}), leave, keepsLink = false } = {}) {
   const [mine, began] = [++openings, performance.now()];
   isOpening = true;
   try {
@@ -74,12 +75,13 @@ async function showScenario(number, { beside = {}, change = () => ({}), keepsLin
       drawBench();
     };
     if (!opened) return settle();
-    await openRun(opened, () => {
+    const arrive = () => {
       settle();
       if (!chart) endDrag(); // The job that is being dragged may be gone.
       const first = run.baseline && bench.scenarios.get(number).agreement === number ? { plan: NONE } : {};
       return { ...place, ...(!keepsLink && first), ...(GUEST in run.guests && { compare: GUEST }), ...change() };
-    });
+    };
+    await openRun(opened, arrive, leave);
   } catch (error) {
     if (!(error instanceof Refusal)) throw error;
     bench.number ??= number; // A damaged scenario is not tried again and again.
@@ -122,10 +124,14 @@ function refresh() {
     const hasRole = (other) => run.shortList[other + 1]?.toLowerCase().split(", ").includes(role);
     return () => (wasFinal ? run.rows.find(isSame) : null) ?? run.rows.find(hasRole) ?? run.rows.find(isSame) ?? null;
   };
-  const isByDefault = hadPlans ? state.plan === currentChoice().order[0] : scenarioShown().agreement !== bench.number;
-  const [plan, compare] = [isByDefault ? () => null : finder(state.plan), finder(state.compare)];
+  let plan, compare;
+  // The choice is noted last, as the planner may change it while the newer plans are fetched.
+  const leave = () => {
+    const isByDefault = hadPlans ? state.plan === currentChoice().order[0] : scenarioShown().agreement !== bench.number;
+    [plan, compare] = [isByDefault ? () => null : finder(state.plan), finder(state.compare)];
+  };
   const beside = GUEST in run.guests ? { view: bench.shown.view, row: GUEST } : {};
-  return showScenario(bench.number, { beside, change: () => ({ plan: plan(), compare: compare() }) });
+  return showScenario(bench.number, { beside, leave, change: () => ({ plan: plan(), compare: compare() }) });
 }
 
 function activityWords() {
