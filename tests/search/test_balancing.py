@@ -15,6 +15,7 @@ from moschedule import from_tables, read, solve
 from moschedule.search.balancing import anytime_policy, list_scheduling, scheduler
 from moschedule.search.balancing.annealing_run import AnnealingRun
 from moschedule.search.balancing.balanced_front import BalancedFront
+from moschedule.search.balancing.policy import RunPolicy
 from moschedule.search.kernels.layout import COST, MAKESPAN
 from moschedule.search.local_search.batches import Prices, carry_out
 from moschedule.search.pymoo_problem import NO_BOUND, SchedulingProblem
@@ -67,6 +68,31 @@ def test_annealing_the_order_beats_one_pass():
         for count, moves in ((1, 1), (3, 10_000))
     )
     assert annealed < 0.9 * one_pass
+
+
+def policy_after_a_race(shifting, serial):
+    """A policy for a dense project, whose first slot has had two runs with these best energies."""
+    search, rng = SchedulingProblem(dense_project(0)), np.random.default_rng(0)
+    front = BalancedFront(search)
+    list_scheduling.list_schedule_under_supply(search, front, True, rng)
+    policy = RunPolicy(search, front, 1000)
+    policy._fresh[0], policy._ended = 2, 8
+    policy._reached = {"shifting": shifting, "serial": serial}
+    return policy, search.genome_of(front.best()[1]), rng
+
+
+@pytest.mark.parametrize(("shifting", "method"), [(101, "serial"), (99, "shifting")])
+def test_among_many_links_any_lead_gives_the_serial_method_the_other_slots(shifting, method):
+    policy, _, rng = policy_after_a_race(shifting, serial=100)
+    assert policy.next_run(1, 1e9, rng).method == method
+
+
+@pytest.mark.parametrize(("share", "goes_on"), [(0.49, True), (0.51, False)])
+def test_a_serial_run_goes_on_from_the_best_plan_if_a_fresh_one_has_no_time(share, goes_on):
+    policy, best, rng = policy_after_a_race(shifting=200, serial=100)
+    run = policy.next_run(0, share * policy._fresh_length(0, "serial"), rng)
+    assert (run.method, run.is_fresh) == ("serial", not goes_on)
+    assert np.array_equal(run.genome, best) == goes_on
 
 
 def test_a_project_file_becomes_a_levelling_problem():

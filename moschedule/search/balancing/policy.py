@@ -78,6 +78,10 @@ class PolicyParams:
     price_exponent: float = 0.7
     # A run towards an earlier finish is as long as this many runs on a stretch.
     front_run_length: int = 2
+    # A serial run from the best plan is this share of a fresh one's length, so that several fit.
+    reheated_share: float = 0.25
+    # That run skips between these shares of the cooling, as the hot part would undo the plan.
+    reheated_head_start: tuple[float, float] = 0.5, 1.0
 
 
 _PARAMS = PolicyParams()
@@ -162,6 +166,8 @@ class RunPolicy:
         if best is not None and method == "shifting" and (self._refining[slot] > 0 or too_late):
             self._refining[slot] -= self._stretch_slices * self.slice
             return self._stretch_run(best, finish, rng)
+        if best is not None and method == "serial" and self._fresh[slot] > 1 and left < length / 2:
+            return self._reheated_run(best, finish, min(left, _PARAMS.reheated_share * length), rng)
         share = _PARAMS.fresh_share if method == "shifting" else 1
         length = self._in_slices(
             left if share == 1 and left < 2 * length else min(length, left * share)
@@ -214,7 +220,8 @@ class RunPolicy:
         chances = 2 if not self._linked else slot == _EITHER
         if slot != _ALONG_FRONT and 0 < self._fresh[slot] <= chances:
             return "shifting"
-        if shifting > _PARAMS.losing_ratio * serial:
+        # Among many links, shifting runs often end unbalanced, so any lead of serial is enough.
+        if shifting > (1 if self._linked else _PARAMS.losing_ratio) * serial:
             return "serial"
         if not self._ended:
             return "serial" if slot == _ALONG_FRONT else "shifting"
@@ -237,6 +244,20 @@ class RunPolicy:
     def _in_slices(self, moves: float) -> int:
         """Rounds a number of moves to one or more whole slices."""
         return self.slice * max(round(moves / self.slice), 1)
+
+    def _reheated_run(
+        self, best: Table, finish: float, moves: float, rng: np.random.Generator
+    ) -> AnnealingRun:
+        """Returns a serial run from the plan `best`, for when a fresh one has no time to cool."""
+        return AnnealingRun(
+            "serial",
+            self._front.subproblem(finish),
+            finish,
+            self._problem.genome_of(best),
+            self._in_slices(moves),
+            self._front.unit_by(finish) or self._unit,
+            head_start=rng.uniform(*_PARAMS.reheated_head_start),
+        )
 
     def _stretch_run(self, best: Table, finish: float, rng: np.random.Generator) -> AnnealingRun:
         """Returns a run that anneals a random stretch of the plan `best`."""
