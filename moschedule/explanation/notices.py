@@ -21,8 +21,9 @@ from moschedule.explanation.wording import (
     pinned_jobs,
     shown,
 )
-from moschedule.model.arrays import DECIMALS, EPSILON, NONE, Floats
+from moschedule.model.arrays import DECIMALS, EPSILON, Floats
 from moschedule.model.balance import balance_of
+from moschedule.model.columns import has_settled_work
 from moschedule.model.demand import demand_by_job, overlaps_with
 from moschedule.model.errors import listed
 from moschedule.model.evaluation import Evaluation
@@ -116,8 +117,7 @@ def pinned_floor(problem: Problem, at_least: float) -> str | None:
     if problem.proximity != "overload" or not pinned.any() or not problem.parts:
         return None
     # A job with a blank team may use its parts otherwise on the team that it gets.
-    settled = (columns.pin_team != NONE) | ~columns.needs_team | problem.timing.teams_are_alike
-    held = Plan.pins(problem).only((pinned & settled) | columns.frozen)
+    held = Plan.pins(problem).only((pinned & has_settled_work(problem)) | columns.frozen)
     balance = balance_of(held)
     if balance.proximity.max(initial=0) <= max(at_least, 0) + EPSILON:
         return None

@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from moschedule.explanation.amounts import amount, in_heads
-from moschedule.model.arrays import DECIMALS, Floats
+from moschedule.model.arrays import DECIMALS
+from moschedule.model.demand import peak_rates
 from moschedule.model.evaluation import Evaluation
 from moschedule.model.problem import Problem
 
@@ -25,13 +26,6 @@ def shows_peaks(problem: Problem, objectives: tuple[str, ...]) -> bool:
     """Return whether peaks matter here: they are minimised or limited, or a supply is assumed."""
     is_wanted = "peak" in (*objectives, *problem.limits) and problem.is_built_in("peak")
     return bool(problem.parts) and (is_wanted or any(part.is_assumed for part in problem.parts))
-
-
-def peak_rates(problem: Problem, demand: Floats) -> Floats:
-    """Return demand by interval and part as peaks count it, with a cut first interval scaled up."""
-    rates = demand.copy()
-    rates[:1] /= problem.clock.first_share
-    return rates
 
 
 def peak_words(problem: Problem, part: int, peak: float, interval: int) -> str:

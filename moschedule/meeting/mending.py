@@ -11,6 +11,7 @@ from dataclasses import replace
 import numpy as np
 
 from moschedule.model.arrays import NONE
+from moschedule.model.columns import allowed_teams
 from moschedule.model.errors import NoPlanError
 from moschedule.model.plan import Plan
 from moschedule.model.time_windows import time_windows_of
@@ -33,7 +34,7 @@ def mended(plan: Plan) -> Iterator[Plan]:
     wanted = np.maximum(np.minimum(plan.start, windows.latest_start), windows.earliest)
     choices = [team]
     for job in np.flatnonzero(columns.requested & ~windows.fixed)[-_MOST_TEAMS:].tolist():
-        allowed = columns.teams[job] or range(len(problem.teams))
+        allowed = allowed_teams(problem, job)
         others = [one for one in allowed[:_MOST_TEAMS] if one != team[job]]
         choices += [np.where(np.arange(len(team)) == job, one, team) for one in others]
     for teams in choices:

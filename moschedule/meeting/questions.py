@@ -15,7 +15,7 @@ from moschedule.meeting.agreement import with_default_objectives
 from moschedule.meeting.mending import mended
 from moschedule.meeting.requests import Change, Pairs, RequestReader, applied, in_force, refusal
 from moschedule.meeting.ties import favouring
-from moschedule.model.errors import Finding, InputError, NoPlanError
+from moschedule.model.errors import Finding, NoPlanError
 from moschedule.model.plan import Plan
 from moschedule.model.problem import Problem
 from moschedule.model.result import Asked, Result
@@ -114,8 +114,6 @@ def what_if(
     began = perf_counter()
     number, reader = plan_number(result, plan), RequestReader(result.problem)
     changes = reader.read(keep, move, duration, supply)
-    if not changes:
-        raise InputError("give at least one request: keep, move, duration or supply")
     problem = with_default_objectives(applied(result.problem, changes), result)
     settings.setdefault("max_plans", _MOST_PLANS)
     given = settings_from({name: settings.get(name) for name in ("max_plans", "seconds")})

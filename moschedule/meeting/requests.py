@@ -90,12 +90,15 @@ class RequestReader:
         moves = [self._move(*pair) for pair in _pairs("move", move, self._jobs)]
         if both := {one.asked.name for one in keeps} & {one.asked.name for one in moves}:
             raise InputError(f"a job cannot be both kept and moved: {listed(sorted(both))}")
-        return [
+        changes = [
             *(self._supply(parts, *pair) for pair in _pairs("supply", supply, parts)),
             *(self._duration(*pair) for pair in _pairs("duration", duration, self._jobs)),
             *keeps,
             *moves,
         ]
+        if not changes:
+            raise InputError("give at least one request: keep, move, duration or supply")
+        return changes
 
     def _keep(self, name: str) -> Change:
         problem, job = self._problem, self._job("keep", name)

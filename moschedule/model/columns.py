@@ -1,5 +1,6 @@
 """The jobs table as one array per column, with names replaced by indices."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -102,3 +103,14 @@ def job_columns(problem: "Problem") -> JobColumns:
         start_is_like_end=milestone & follows,
         end_is_like_start=milestone & ~follows,
     )
+
+
+def allowed_teams(problem: "Problem", job: int) -> Sequence[int]:
+    """Return the teams that a job may be given, which are all of them if it names none."""
+    return problem.columns.teams[job] or range(len(problem.teams))
+
+
+def has_settled_work(problem: "Problem") -> Bools:
+    """Return which jobs, if held in place, use their parts alike whatever team they are given."""
+    columns = problem.columns
+    return (columns.pin_team != NONE) | ~columns.needs_team | problem.timing.teams_are_alike

@@ -10,6 +10,7 @@ import numpy as np
 
 from moschedule.model.arrays import Bools, Floats, Ints
 from moschedule.model.plan import Plan
+from moschedule.model.problem import Problem
 
 # Where under this share of the amounts are filled, as with an imported schedule's many resources,
 # visiting only those is quicker than a pass for each part. Both ways give the very same sums.
@@ -97,3 +98,19 @@ def overlaps(plan: Plan, count: int) -> tuple[Ints, Ints, Floats]:
 def overlaps_with(plan: Plan, edges: Ints) -> tuple[Ints, Ints, Floats]:
     """Return `Usage.overlaps` for the plan and any periods, given their boundaries from 0 on."""
     return plan.problem.usage.overlaps(plan.problem.timing, plan.team, plan.start, edges)
+
+
+def peak_rates(problem: Problem, demand: Floats) -> Floats:
+    """Return demand by interval and part as peaks count it, with a cut first interval scaled up."""
+    rates = demand.copy()
+    rates[:1] /= problem.clock.first_share
+    return rates
+
+
+def parts_used(problem: Problem) -> Bools:
+    """Return, by job and part, whether the job uses any of the part."""
+    usage = problem.usage
+    uses = np.zeros((len(problem.jobs), len(problem.parts)), dtype=np.bool_)
+    if problem.parts:
+        np.logical_or.at(uses, usage.job, (usage.amounts > 0)[usage.row])
+    return uses

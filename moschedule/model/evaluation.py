@@ -10,6 +10,7 @@ import pandas as pd
 from moschedule.model.arrays import DECIMALS, EPSILON, Floats, Ints
 from moschedule.model.balance import Balance, balance_of
 from moschedule.model.delays import expected_shortage
+from moschedule.model.demand import peak_rates
 from moschedule.model.errors import InputError
 from moschedule.model.objectives import OBJECTIVES
 from moschedule.model.plan import Plan
@@ -217,9 +218,8 @@ class Evaluation:
         >>> moschedule.evaluate(problem).peaks
         array([16.])
         """
-        demand = self.balance.demand.copy()
-        demand[:1] /= self.plan.problem.clock.first_share
-        return demand[self.balance.counted].max(axis=0, initial=0)
+        rates = peak_rates(self.plan.problem, self.balance.demand)
+        return rates[self.balance.counted].max(axis=0, initial=0)
 
     @property
     def unbalanced(self) -> Ints:

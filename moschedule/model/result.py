@@ -74,6 +74,11 @@ class Asked:
     name: str  # This names the job or the part.
     words: str  # This is a phrase such as "move Block E to 2027-04-19".
 
+    @property
+    def is_lasting(self) -> bool:
+        """Whether it stays in the problem once a plan is agreed, as keeps and moves do not."""
+        return self.kind in ("duration", "supply")
+
 
 @dataclass(frozen=True)
 class Origin:

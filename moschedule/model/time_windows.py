@@ -12,6 +12,7 @@ from graphlib import TopologicalSorter
 import numpy as np
 
 from moschedule.model.arrays import NEVER, NONE, Bools, Ints
+from moschedule.model.columns import allowed_teams
 from moschedule.model.errors import NoPlanError, listed
 from moschedule.model.plan import Plan
 from moschedule.model.problem import Problem
@@ -239,7 +240,7 @@ def guessed_teams(problem: Problem) -> Ints:
         # A clash with a frozen job is only a warning, but one with a pinned job leaves no plan.
         harm = np.bincount(team[clashing], np.where(columns.frozen, 1, len(team))[clashing], count)
         # Among the free teams, take the one on which the job ends nearest to its baseline end.
-        options = columns.teams[job] or range(count)
+        options = allowed_teams(problem, job)
         team[job] = min((harm[one], abs(ends[one] - end[job]), one) for one in options)[2]
         end[job] = ends[team[job]]
     return team

@@ -13,6 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from moschedule.model.arrays import NEVER, NONE, Floats, Ints
+from moschedule.model.columns import allowed_teams
 from moschedule.model.plan import Plan
 from moschedule.model.problem import Problem
 from moschedule.model.time_windows import TimeWindows
@@ -100,7 +101,7 @@ def _teams_to_try(problem: Problem, job: int, own: int) -> Iterator[int]:
     if not problem.columns.needs_team[job]:
         yield NONE
         return
-    allowed = problem.columns.teams[job] or range(len(problem.teams))
+    allowed = allowed_teams(problem, job)
     if int(own) in allowed:
         yield own
     yield from allowed

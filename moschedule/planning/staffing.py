@@ -6,13 +6,14 @@ then tries the best few.
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import product
 from typing import NamedTuple
 
 import numpy as np
 
 from moschedule.model.arrays import NONE, Ints
+from moschedule.model.columns import allowed_teams
 from moschedule.model.errors import NoPlanError, listed
 from moschedule.model.plan import Plan
 from moschedule.model.problem import Problem
@@ -108,8 +109,8 @@ class _StaffingSearch:
             "Fill in the teams of the jobs that have begun"
         )
 
-    def _options(self, job: int) -> tuple[int, ...]:
-        return self._problem.columns.teams[job] or tuple(range(len(self._problem.teams)))
+    def _options(self, job: int) -> Sequence[int]:
+        return allowed_teams(self._problem, job)
 
     def _end(self, job: int, team: int) -> int:
         return int(self._problem.timing.mode(job, team).end(self._problem.columns.start[job]))

@@ -122,15 +122,6 @@ def arrows(problem: Problem) -> list[Arrow]:
     ]
 
 
-def users_of_parts(problem: Problem) -> Bools:
-    """Return, by part and job, whether the job uses any of the part."""
-    usage = problem.usage
-    uses = np.zeros((len(problem.jobs), len(problem.parts)), dtype=bool)
-    if problem.parts:
-        np.logical_or.at(uses, usage.job, (usage.amounts > 0)[usage.row])
-    return uses.T
-
-
 def _link_words(problem: Problem, link: Link) -> str:
     words = " to ".join(_MOMENTS[moment] for moment in link.type)
     if not link.lag:

@@ -16,6 +16,7 @@ from moschedule.explanation.plan_sentences import baseline_sentence, plan_senten
 from moschedule.explanation.wording import balanced_words, is_share, label, lower_label, meaning
 from moschedule.model.arrays import NONE
 from moschedule.model.clock import Clock
+from moschedule.model.demand import parts_used
 from moschedule.model.evaluation import Evaluation
 from moschedule.model.limits import SHORTAGES, WINDOWS, tolerance_of
 from moschedule.model.plan import Plan
@@ -106,7 +107,7 @@ class PageData:
             "weekStart": clock.week_start,
             "teams": problem.teams,
             "site": packed_json(_site(self._reference)),
-            "users": packed_table(np.packbits(gantt_data.users_of_parts(problem), axis=1)),
+            "users": packed_table(np.packbits(parts_used(problem).T, axis=1)),
             "usualJobs": packed_table(reference_table(self._reference)),
             "parts": parts,
             "figures": {name: figure.to_plotly_json() for name, figure in figures.items()},

@@ -47,7 +47,7 @@ def plan_workbook(result: Result, row: int) -> Download:
         plan, about = choice.plan, [f"Plan {choice.number}: {choice.summary}.", choice.reason]
     about.append(result.origin.sentence)
     data = _written("plan.xlsx", lambda path: write_handout(plan, path, False, about, result))
-    changes = [one.words for one in result.origin.requests if one.kind in ("duration", "supply")]
+    changes = [one.words for one in result.origin.requests if one.is_lasting]
     note = f"This plan counts on changes that your own file lacks: {'; '.join(changes)}."
     return Download("plan.xlsx", data, (note,) if changes else ())
 

@@ -10,7 +10,6 @@ from typing import Any
 from moschedule.exchange.formats import SeveralProjectsError
 from moschedule.meeting.updating import updated
 from moschedule.model.errors import InputError
-from moschedule.model.result import Origin, Result
 from moschedule.workbench.inputs import Input, Offer, read_input, schedule_digest
 from moschedule.workbench.scenarios import Scenario, name_from
 from moschedule.workbench.worker import faults_of
@@ -123,8 +122,7 @@ class Opener:
             input=workspace.add_input(found).number,
             parent=workspace.current if last else None,
         )
-        unsolved = Result(problem, (), (), origin=Origin(requests=scenario.requests))
-        workspace.put(scenario, found.run or unsolved)
+        workspace.put(scenario, found.run or scenario.unsolved(problem))
         return workspace.scenario(number)
 
 

@@ -149,8 +149,7 @@ async def upload(
     request: Request, session: TheSession, name: str, replaces: int | None = None
 ) -> int | None:
     """Open the request's body as a file. It may be a newer version of the one behind a scenario."""
-    workspace = session.workspace
-    record = workspace.inputs[workspace.scenario(replaces).input] if replaces else None
+    record = session.workspace.input_of(replaces) if replaces else None
     offer = Offer(label_of(name), None, await request.body(), record.project if record else None)
     return await run_in_threadpool(session.open, partial(session.opener.open, offer, record))
 
@@ -197,7 +196,7 @@ def fronts(session: TheSession) -> Response:
 
 @router.get("/scenarios/{number}/notes")
 def notes(number: int, session: TheSession) -> Response:
-    record = session.workspace.inputs[session.workspace.scenario(number).input]
+    record = session.workspace.input_of(number)
     return _json({"warnings": record.warnings, "imported": record.import_notes})
 
 

@@ -7,7 +7,8 @@ from moschedule.decision.choice import pick
 from moschedule.explanation.plan_sentences import baseline_sentence
 from moschedule.explanation.wording import shown
 from moschedule.model.objectives import OBJECTIVES
-from moschedule.model.result import Asked, Result
+from moschedule.model.problem import Problem
+from moschedule.model.result import Asked, Origin, Result
 from moschedule.report.style import objective_positions
 
 LONGEST_NAME = 120  # A longer name would crowd the page's lists.
@@ -70,6 +71,10 @@ class Scenario:
         stored["requests"] = tuple(Asked(**one) for one in stored["requests"])
         stored["notes"], stored["summary"] = tuple(stored["notes"]), Summary(**stored["summary"])
         return cls(**stored)
+
+    def unsolved(self, problem: Problem) -> Result:
+        """Return the result that the scenario has until its search finds a plan."""
+        return Result(problem, (), (), origin=Origin(requests=self.requests))
 
 
 def name_from(words: str) -> str:

@@ -8,7 +8,6 @@ from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import asdict, replace
 from datetime import date
-from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -17,7 +16,7 @@ from moschedule.meeting.agreement import with_default_objectives
 from moschedule.model.arrays import NONE
 from moschedule.model.errors import InputError, NoPlanError
 from moschedule.model.problem import Problem
-from moschedule.model.result import Asked, Origin, Result
+from moschedule.model.result import Asked, Result
 from moschedule.model.text import capitalised
 from moschedule.workbench import downloads
 from moschedule.workbench.opening import Opener
@@ -38,6 +37,9 @@ _CLOSING_SECONDS = 20  # On Ctrl-C, a search gets this long to hand in and save 
 
 class StaleViewError(InputError):
     """A tab has asked about a view that is no longer held, and must fetch a new one."""
+
+    def __init__(self) -> None:
+        super().__init__("this page was out of date; please try again")
 
 
 class Session:
@@ -131,7 +133,7 @@ class Session:
     def view(self, number: int) -> View:
         with self._news:
             if number not in self._views:
-                raise StaleViewError("this page was out of date; please try again")
+                raise StaleViewError
             return self._views[number]
 
     # What changes the workspace.
@@ -172,8 +174,6 @@ class Session:
         from moschedule.meeting.questions import as_requested  # This loads the search.
 
         requested, asked = as_requested(view.plan(row), **requests)
-        if not asked:
-            raise InputError("give at least one request: keep, move, duration or supply")
         words = "; ".join(one.words for one in asked)
         # The words for a duration begin with the job's name, which stays as the user wrote it.
         name = words if asked[0].kind == "duration" else capitalised(words)
@@ -196,7 +196,7 @@ class Session:
             return self._filed(child, replace(found, warnings=()))
 
         return {
-            "task": self._submit("what-if", words, view.scenario, answer),
+            "task": self.worker.submit("what-if", words, view.scenario, answer),
             "name": name,
             **preview,
         }
@@ -218,12 +218,12 @@ class Session:
         )
         workbook = downloads.plan_workbook(view.result, row)
         # These stay in the problem, and the planner's own file lacks them, so results still say so.
-        lasting = tuple(one for one in parent.requests if one.kind in ("duration", "supply"))
+        lasting = tuple(one for one in parent.requests if one.is_lasting)
         child = self._child_of(parent, f"Agreed on {date.today()}", requests=lasting)
         child = replace(child, baseline=child.number, agreement=child.number)
         folder = self.workspace.folder_of("scenario", child.number)
         self.workspace.add_file(folder / AGREED_PLAN, workbook.data)
-        self._filed(child, Result(problem, (), (), origin=Origin(requests=lasting)))
+        self._filed(child, child.unsolved(problem))
         self._search(child.number, from_run=view.result if view.result.plans else None)
         return child.number
 
@@ -236,7 +236,7 @@ class Session:
         def work(task: Task) -> int:
             result = self.workspace.result(scenario.number)
             if result.plan(row + 1) != plan:
-                raise StaleViewError("this page was out of date; please try again")
+                raise StaleViewError
             proof = moschedule.prove(result, row + 1, seconds=_PROOF_SECONDS, stop=task.stop)
             proofs = {one.plan: one for one in result.proofs}
             if proof.plan not in proofs or proof.bound >= proofs[proof.plan].bound:
@@ -251,7 +251,7 @@ class Session:
             self.workspace.save()
             return scenario.number
 
-        return self._submit("proof", f"plan {row + 1}", scenario.number, work)
+        return self.worker.submit("proof", f"plan {row + 1}", scenario.number, work)
 
     def _search(self, number: int, **settings: Any) -> None:
         def work(task: Task) -> int:
@@ -268,14 +268,7 @@ class Session:
             self.workspace.save()
             return number
 
-        self._submit("search", self.workspace.scenario(number).name, number, work)
-
-    def _submit(
-        self, kind: Any, title: str, scenario: int, work: Callable[[Task], int | None]
-    ) -> int:
-        return self.worker.submit(
-            partial(Task, kind=kind, title=title, scenario=scenario, work=work)
-        ).number
+        self.worker.submit("search", self.workspace.scenario(number).name, number, work)
 
     def _is_searched(self, scenario: Scenario) -> bool:
         task = self.worker.latest

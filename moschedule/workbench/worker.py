@@ -13,13 +13,15 @@ from moschedule.model.errors import InputError, NoPlanError
 if TYPE_CHECKING:
     from moschedule.search.watching import Progress
 
+Kind = Literal["search", "what-if", "proof"]
+
 
 @dataclass(eq=False)
 class Task:
     """One piece of long work. A `search` can be watched as it fills in its scenario's front."""
 
     number: int
-    kind: Literal["search", "what-if", "proof"]
+    kind: Kind
     title: str
     scenario: int  # A search or proof belongs to this scenario, and a what-if starts from it.
     work: Callable[["Task"], int | None]  # It returns the scenario that holds the answer.
@@ -61,11 +63,13 @@ class Worker:
     def start(self) -> None:
         self._thread.start()
 
-    def submit(self, make: Callable[[int], Task]) -> Task:
-        """Stop whatever runs, and run the task that `make` returns for a new number."""
+    def submit(
+        self, kind: Kind, title: str, scenario: int, work: Callable[[Task], int | None]
+    ) -> int:
+        """Stop whatever runs, run a new task in its place, and return that task's number."""
         with self._turn:
             self._count += 1
-            dropped, task = self._waiting, make(self._count)
+            dropped, task = self._waiting, Task(self._count, kind, title, scenario, work)
             if self.running:
                 self.running.is_replaced = True
                 self.running.stop.set()
@@ -74,7 +78,7 @@ class Worker:
         if dropped:
             self._ended(Outcome(dropped.number))
         self._changed()
-        return task
+        return task.number
 
     def stop(self) -> None:
         """End the running task early, and drop one that has not begun."""

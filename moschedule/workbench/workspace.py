@@ -17,13 +17,12 @@ from typing import Any, TypeVar
 import moschedule
 from moschedule.files.journal import settle
 from moschedule.files.output import write_folder
-from moschedule.files.problems.writer import problem_files
-from moschedule.files.runs import replace_run, run_files
+from moschedule.files.runs import problem_folder, replace_run, run_files
 from moschedule.files.runs.record import RECORD
 from moschedule.files.versions import refuse_newer
 from moschedule.model.errors import Finding, InputError
 from moschedule.model.problem import Problem
-from moschedule.model.result import Origin, Result
+from moschedule.model.result import Result
 from moschedule.workbench.folder import INDEX
 from moschedule.workbench.inputs import Input
 from moschedule.workbench.scenarios import Scenario, Summary
@@ -70,6 +69,10 @@ class Workspace:
         if number not in self.scenarios:
             raise InputError(f"there is no scenario {number}")
         return self.scenarios[number]
+
+    def input_of(self, scenario: int) -> InputRecord:
+        """Return the version of the planner's file that a scenario comes from."""
+        return self.inputs[self.scenario(scenario).input]
 
     def next_number(self, kind: str) -> int:
         with self._lock:
@@ -151,8 +154,7 @@ class Workspace:
         if (folder / RECORD).is_file():
             loaded = moschedule.load(folder)
         else:
-            origin = Origin(requests=scenario.requests)
-            loaded = Result(moschedule.read(folder / "problem"), (), (), origin=origin)
+            loaded = scenario.unsolved(moschedule.read(folder / "problem"))
         with self._lock:  # A search may have ended while the folder was being read.
             return self._remember(number, self._results.get(number, loaded))
 
@@ -180,14 +182,14 @@ class Workspace:
 
     def _write_input(self, number: int, found: Input) -> None:
         record = self.inputs[number]
-        files = _problem_folder(found.problem)
+        files = problem_folder(found.problem)
         if record.schedule_suffix is not None:
             files[self._schedule_path(record).name] = found.contents[0]
         write_folder(self.folder_of("input", number), files | {"input.json": _json(record)}, True)
 
     def _write_scenario(self, number: int, result: Result) -> None:
         folder = self.folder_of("scenario", number)
-        files = run_files(result) if result.plans else _problem_folder(result.problem)
+        files = run_files(result) if result.plans else problem_folder(result.problem)
         with self._lock:  # The record in here is newer than one that waits after an edit.
             self._unsaved_files.pop(folder / "scenario.json", None)
             files = {"scenario.json": _json(self.scenarios[number]), **files}
@@ -230,10 +232,6 @@ class Workspace:
             number = None
         is_known = isinstance(number, int) and number in self.scenarios
         return number if is_known else max(self.scenarios, default=None)
-
-
-def _problem_folder(problem: Problem) -> dict[str, bytes]:
-    return {f"problem/{name}": data for name, data in problem_files(problem).items()}
 
 
 def _write_file(path: Path, data: bytes) -> None:

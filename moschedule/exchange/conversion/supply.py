@@ -18,7 +18,7 @@ from moschedule.exchange.schedule import Resource, Schedule
 from moschedule.files.size_limits import within_bound
 from moschedule.model.arrays import Bools, Floats
 from moschedule.model.clock import Clock
-from moschedule.model.demand import demand_of
+from moschedule.model.demand import demand_of, peak_rates
 from moschedule.model.plan import Plan
 from moschedule.model.problem import Problem
 from moschedule.model.records import SupplyException
@@ -73,8 +73,7 @@ def with_supply(
     period = period or _period(schedule, doubts)
     clock = with_interval(problem.clock, period)
     problem = replace(problem, clock=clock)
-    demand = demand_of(Plan.baseline(problem), clock.intervals_until(steps))
-    demand[0] /= clock.first_share  # A first interval that is cut short gets only its share.
+    demand = peak_rates(problem, demand_of(Plan.baseline(problem), clock.intervals_until(steps)))
 
     parts, exceptions = [], []
     for column, (resource, part) in enumerate(zip(names, problem.parts, strict=True)):

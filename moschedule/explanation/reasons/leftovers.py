@@ -9,6 +9,7 @@ from moschedule.explanation.notices import shortage_by_part
 from moschedule.explanation.wording import period_of, pinned_jobs
 from moschedule.model.arrays import NONE, Floats, Ints
 from moschedule.model.balance import balance_of
+from moschedule.model.columns import allowed_teams, has_settled_work
 from moschedule.model.demand import demand_of
 from moschedule.model.errors import listed
 from moschedule.model.evaluation import Evaluation
@@ -77,7 +78,7 @@ class Floors:
     def __init__(self, problem: Problem) -> None:
         columns, timing, clock = problem.columns, problem.timing, problem.clock
         self._problem, self._cells = problem, 0
-        settled = (columns.pin_team != NONE) | ~columns.needs_team | timing.teams_are_alike
+        settled = has_settled_work(problem)
         # What a frozen job lacks is not counted, and with a blank team it is not yet known.
         self._is_known = bool(settled[columns.frozen].all())
         self._held = columns.frozen | (columns.pinned & settled)
@@ -105,7 +106,7 @@ class Floors:
         users = np.unique(usage.job[usage.amounts[usage.row, part] > 0])
         by_job = {}
         for job in users[~self._held[users]].tolist():
-            allowed = problem.columns.teams[job] or range(len(problem.teams))
+            allowed = allowed_teams(problem, job)
             teams = list(allowed) if problem.columns.needs_team[job] else [NONE]
             modes = {problem.timing.mode(job, team) for team in teams}
             least = min(self._least(job, part, mode) for mode in modes)

@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from moschedule.explanation.amounts import amount
-from moschedule.explanation.peak_table import peak_rates, peak_words
+from moschedule.explanation.peak_table import peak_words
 from moschedule.explanation.wording import in_interval, shown
 from moschedule.model.arrays import DECIMALS, EPSILON, NONE, Floats, Ints
 from moschedule.model.balance import balance_of, proximity_of
-from moschedule.model.demand import demand_of, overlaps
+from moschedule.model.demand import demand_of, overlaps, peak_rates
 from moschedule.model.plan import Plan
 
 # The stock is worked out for this many cells at a time, which is 8 MB a table.

@@ -7,8 +7,13 @@ from pathlib import Path
 from moschedule.files.journal import journal_of, settle
 from moschedule.files.output import write_folder, writing
 from moschedule.files.problems.reader import read
-from moschedule.files.problems.writer import problem_files
-from moschedule.files.runs.claims import ENTRIES, check_run_folder, files_of_run, numbered_folder
+from moschedule.files.runs.claims import (
+    ENTRIES,
+    check_run_folder,
+    files_of_run,
+    numbered_folder,
+    problem_folder,
+)
 from moschedule.files.runs.plans_csv import plans_bytes, read_plans
 from moschedule.files.runs.record import RECORD, read_record, record_bytes, record_with_proofs
 from moschedule.files.runs.scores import rescored
@@ -21,6 +26,7 @@ __all__ = [
     "add_proof",
     "check_run_folder",
     "numbered_folder",
+    "problem_folder",
     "read_run",
     "replace_run",
     "run_files",
@@ -43,7 +49,7 @@ def replace_run(folder: Path, files: Mapping[str, bytes], force: bool) -> None:
 def run_files(result: Result, page: str | None = None) -> dict[str, bytes]:
     front = result.front
     files = {
-        **{f"problem/{name}": data for name, data in problem_files(result.problem).items()},
+        **problem_folder(result.problem),
         "front.csv": csv_bytes(list(front.columns), front.itertuples(index=False, name=None)),
         "plans.csv": plans_bytes(result),
         **({"report.html": page.encode(errors="replace")} if page else {}),

@@ -42,7 +42,7 @@ def check_run_folder(
     inputs, ours = list(inputs), files_of_run(folder)
     check_target(folder / "problem", True, inputs)
     taken = ["problem"] if not ours and (folder / "problem").exists() else []
-    tables = [f"problem/{name}" for name in problem_files(problem)] if problem else []
+    tables = problem_folder(problem) if problem else {}
     for name in (*(entry for entry in ENTRIES if entry != "problem"), *tables):
         foreign = name not in ours and (folder / name).exists()
         check_file(folder / name, force or foreign, inputs)
@@ -86,3 +86,8 @@ def _text_of(path: Path, characters: int = -1) -> str:
     with suppress(OSError), path.open(encoding="utf-8-sig", errors="replace") as file:
         return file.read(characters)
     return ""
+
+
+def problem_folder(problem: Problem) -> dict[str, bytes]:
+    """Return the files of a problem, by their paths within a run folder."""
+    return {f"problem/{name}": data for name, data in problem_files(problem).items()}

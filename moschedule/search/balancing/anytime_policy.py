@@ -73,7 +73,7 @@ _PARAMS = AnytimeParams()
 
 def _is_hurried(problem: SchedulingProblem) -> bool:
     seconds = _PARAMS.hurried_seconds_per_job * len(problem.problem.jobs)
-    if problem.instance.setup["knock_on_share"]:
+    if problem.instance.is_large_network:
         seconds = _PARAMS.few_seconds
     return problem.deadline - time.perf_counter() < seconds
 
@@ -85,7 +85,7 @@ def may_suit_anytime_policy(problem: SchedulingProblem, front: BalancedFront) ->
         return False
     # Where a small site has many links, serial schedule generation does better than shifts.
     is_loose = not is_densely_linked(problem)
-    return bool(setup["knock_on_share"]) or (is_loose and _is_hurried(problem))
+    return problem.instance.is_large_network or (is_loose and _is_hurried(problem))
 
 
 def has_room(problem: SchedulingProblem, front: BalancedFront) -> bool:

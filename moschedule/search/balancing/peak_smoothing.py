@@ -20,7 +20,7 @@ import numpy as np
 
 from moschedule.model.arrays import EPSILON, Bools, Floats, Ints
 from moschedule.model.balance import balance_of
-from moschedule.model.demand import demand_of
+from moschedule.model.demand import demand_of, parts_used
 from moschedule.model.limits import SHORTAGES
 from moschedule.model.time_windows import ending_by
 from moschedule.search.balancing.annealing_run import AnnealingRun
@@ -150,7 +150,7 @@ class PeakSmoothing:
         self._problem, site = problem, problem.problem
         self._per_child = (
             _PARAMS.children_worth
-            * (_PARAMS.network_factor if problem.instance.setup["knock_on_share"] else 1)
+            * (_PARAMS.network_factor if problem.instance.is_large_network else 1)
             * min(child_moves, _PARAMS.most_child_moves)
             / (_PARAMS.slots * USUAL_CHILDREN)
         )
@@ -167,8 +167,7 @@ class PeakSmoothing:
         stored = parts[(inflow.buffer > 0) | (inflow.count > 0) | delivered]
         self._columns, self._bounded = np.concatenate([parts, stored]), parts.copy()
         self._bounded[stored] = len(parts) + np.arange(len(stored))
-        self._uses = np.zeros((len(site.jobs), len(parts)), dtype=np.bool_)
-        np.logical_or.at(self._uses, site.usage.job, (site.usage.amounts > 0)[site.usage.row])
+        self._uses = parts_used(site)
         self._floor = _least_peaks(problem, self._meter)
         self._cuts = np.full((_PARAMS.slots, len(parts)), _PARAMS.first_cut)
         self._walked: dict[int, Table] = {}  # This is the plan that each slot's walk has reached.
@@ -203,7 +202,9 @@ class PeakSmoothing:
         peak, cost = np.zeros(len(rows)), terms[rows, COST]
         if "peak" in problem.names and len(values):
             peak = values[rows, problem.names.index("peak")]
-        weight = np.ptp(peak) / (np.ptp(cost) or 1.0) * _log_uniform(rng, _PARAMS.cost_weights)
+        weight = (
+            np.ptp(peak) / (np.ptp(cost) or 1.0) * effort.log_uniform(rng, _PARAMS.cost_weights)
+        )
         weight *= slot >= _PARAMS.slots / 2
         placed = plans[rows[np.lexsort((cost, peak + weight * cost))[0]]]
 
@@ -314,8 +315,11 @@ class PeakSmoothing:
         subproblem.impose(work, problem.units)
         work.tally["priced"], work.cells[layout.PRICE] = 1, 1.0
         score(work)
-        moves = len(jobs) * _log_uniform(rng, _PARAMS.moves_per_job)
-        moves, unit = min(moves, max(descent.moves, 1)), _log_uniform(rng, _PARAMS.energy_units)
+        moves = len(jobs) * effort.log_uniform(rng, _PARAMS.moves_per_job)
+        moves, unit = (
+            min(moves, max(descent.moves, 1)),
+            effort.log_uniform(rng, _PARAMS.energy_units),
+        )
         run = AnnealingRun("shifting", subproblem, descent.finish, genome, moves, unit)
         run.head_start, candidates = rng.random(), no_candidates(problem)
         for stage in run.next_slice(0, moves, len(now.loads)).stages:
@@ -341,7 +345,7 @@ class PeakSmoothing:
             problem.loaded(trial, genome)
             self._impose(trial, descent, self._nearby_bounds(now, descent), jobs)
             goal.impose(trial, problem.units)
-            moves = len(jobs) * _log_uniform(rng, _PARAMS.placings_per_job)
+            moves = len(jobs) * effort.log_uniform(rng, _PARAMS.placings_per_job)
             run = AnnealingRun("forward_backward", goal, NO_BOUND, genome, moves, duration)
             generate_serially(trial, run.stage(np.array([0.0, 1.0]), 1))  # type: ignore[arg-type]
             new = self._measure(trial)
@@ -460,7 +464,3 @@ def _own_work(instance: Instance, rng: np.random.Generator) -> Work:
     work = instance.new_work()
     work.tally["random"] = rng.integers(2**63)
     return work._replace(inflow=work.inflow.copy())
-
-
-def _log_uniform(rng: np.random.Generator, span: tuple[float, float]) -> float:
-    return math.exp(rng.uniform(*np.log(span)))

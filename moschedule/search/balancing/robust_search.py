@@ -27,6 +27,7 @@ from moschedule.search.kernels.layout import (
 )
 from moschedule.search.kernels.scoring import score
 from moschedule.search.local_search.batches import no_candidates
+from moschedule.search.local_search.effort import log_uniform
 from moschedule.search.local_search.subproblems import Subproblem, subproblem_for
 from moschedule.search.pymoo_problem import NO_BOUND, SchedulingProblem
 from moschedule.search.termination import USUAL_CHILDREN
@@ -157,7 +158,7 @@ class RobustSearch:
         return _RobustRun(
             problem.encode(problem.first_plan),
             _PARAMS.moves_per_job * self._jobs * _PARAMS.growth ** min(count, 20),
-            _PARAMS.prices[0] if spends else math.exp(rng.uniform(*np.log(_PARAMS.prices))),
+            _PARAMS.prices[0] if spends else log_uniform(rng, _PARAMS.prices),
             spends,
             problem.first_plan.end.max() if on_time else NO_BOUND,
             np.random.default_rng(rng.integers(2**63)),

@@ -107,7 +107,7 @@ class RunScheduler:
         """Gets the first balanced plans by list scheduling, and chooses the policy by them."""
         problem, front = self._problem, self._front
         may_suit = may_suit_anytime_policy(problem, front)
-        is_network = bool(problem.instance.setup["knock_on_share"])
+        is_network = problem.instance.is_large_network
         list_schedule_under_supply(
             problem, front, not (may_suit or is_network or is_large(problem)), rng
         )

@@ -69,6 +69,11 @@ class Instance:
     def setup(self) -> Table:
         return self.shared["setup"][0]
 
+    @property
+    def is_large_network(self) -> bool:
+        """Whether the problem is a large network, on which the kernels make knock-on moves."""
+        return bool(self.setup["knock_on_share"])
+
     def new_work(self) -> Work:
         """Returns the arrays for one thread: the shared ones, and fresh ones of its own."""
         return Work(

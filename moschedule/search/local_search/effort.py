@@ -4,6 +4,7 @@ The temperature falls geometrically while the penalty weight rises. A large plan
 rounds, each on a *focus* of jobs that are close in time.
 """
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -111,7 +112,7 @@ def usual_moves(problem: SchedulingProblem) -> int:
         moves = max(_PARAMS.moves_per_job * jobs, _PARAMS.shortest_round)
     moves = min(
         moves,
-        _PARAMS.network_moves if problem.instance.setup["knock_on_share"] else _PARAMS.most_moves,
+        _PARAMS.network_moves if problem.instance.is_large_network else _PARAMS.most_moves,
     )
     return int(
         min(max(moves / (1 + scenarios), _PARAMS.least_under_delay), moves / (1 + scenarios / 4))
@@ -120,8 +121,9 @@ def usual_moves(problem: SchedulingProblem) -> int:
 
 def long_search_moves(problem: SchedulingProblem) -> int:
     """Returns the child's moves that set the scale of the searches which outlast a generation."""
-    is_network = problem.instance.setup["knock_on_share"] > 0
-    return usual_moves(problem) * (_PARAMS.network_factor if is_network else 1)
+    return usual_moves(problem) * (
+        _PARAMS.network_factor if problem.instance.is_large_network else 1
+    )
 
 
 def climbing_steps(moves: int) -> int:
@@ -197,3 +199,8 @@ def undoing(jobs: int) -> CoolingSchedule:
     return CoolingSchedule(
         1, moves, jobs, _PARAMS.cold, _PARAMS.cold, *penalty_weights, undoing=True
     )
+
+
+def log_uniform(rng: np.random.Generator, span: tuple[float, float]) -> float:
+    """Returns a number within `span` whose logarithm is drawn evenly."""
+    return math.exp(rng.uniform(*np.log(span)))

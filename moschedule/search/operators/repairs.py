@@ -254,7 +254,7 @@ class LocalSearch(_SeededRepair):
         if serial and subproblem.weights[MAKESPAN]:
             return SearchTask(row, genome, subproblem, (effort.forward_backward(self.moves),))
         whole = terms[PROXIMITY] > subproblem.bounds[PROXIMITY] or terms[LATE] > 0
-        whole = whole or problem.instance.setup["knock_on_share"] > 0  # Those find their own jobs.
+        whole = whole or problem.instance.is_large_network  # Those find their own jobs.
         moves = _reduced_for_peak(problem, self.moves or effort.usual_moves(problem))
         return SearchTask(
             row, genome, subproblem, (effort.annealing(problem.first_plan, moves, whole, rng),)
