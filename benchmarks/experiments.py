@@ -1,14 +1,12 @@
 """The experiment runner as a user starts it: two workers against one, and resuming."""
 
-import subprocess
-import sys
 import tempfile
-import time
 from pathlib import Path
 
 import yaml
 
 from benchmarks.cases import problem_of
+from benchmarks.commands import run_command
 from benchmarks.fronts import Rows
 
 
@@ -40,15 +38,5 @@ def experiments(_: int, scale: float) -> Rows:
 def _timed(config: dict[str, object], folder: Path, workers: int) -> float:
     folder.mkdir(exist_ok=True)
     (folder / "grid.yaml").write_text(yaml.safe_dump(config))
-    began = time.perf_counter()
-    command = [
-        sys.executable,
-        "-m",
-        "moschedule",
-        "experiment",
-        "grid.yaml",
-        "--workers",
-        str(workers),
-    ]
-    subprocess.run(command, cwd=folder, check=True, capture_output=True)
-    return round(time.perf_counter() - began, 1)
+    finished = run_command("experiment", "grid.yaml", "--workers", str(workers), folder=folder)
+    return round(finished.seconds, 1)

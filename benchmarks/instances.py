@@ -22,6 +22,11 @@ class Instance(NamedTuple):
     published: float
 
 
+def schedules_in(data: Path) -> Path:
+    """Return the folder of Project and P6 files, which is `data` if it has no `schedules`."""
+    return data / "schedules" if (data / "schedules").is_dir() else data
+
+
 def projects(data: Path) -> Iterator[Instance]:
     for name, best in pd.read_csv(data / "psplib" / "best.csv").itertuples(index=False):
         problem = moschedule.read(data / "psplib" / name)

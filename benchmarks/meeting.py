@@ -1,14 +1,13 @@
 """A meeting's questions as a user asks them: each what-if command, timed beside a plain solve."""
 
 import json
-import subprocess
-import sys
 import tempfile
-import time
+from functools import partial
 from statistics import median
 
 import moschedule
 from benchmarks.cases import problem_of
+from benchmarks.commands import run_command
 from benchmarks.fronts import Rows
 
 _REPEATS, _LONGER_SECONDS = 3, 10
@@ -22,21 +21,17 @@ def what_if(_: int, scale: float) -> Rows:
     """
     site = str(problem_of("precast-30"))
     with tempfile.TemporaryDirectory() as folder:
-
-        def run(*arguments: str) -> tuple[float, str]:
-            began, command = time.perf_counter(), [sys.executable, "-m", "moschedule", *arguments]
-            done = subprocess.run(command, cwd=folder, check=True, capture_output=True, text=True)
-            return time.perf_counter() - began, done.stdout
+        run = partial(run_command, folder=folder)
 
         def cost(name: str) -> float:
-            return float(json.loads(run("pick", name, "--json")[1])["objectives"]["cost"])
+            return float(json.loads(run("pick", name, "--json").output)["objectives"]["cost"])
 
         run("solve", site, "--generations", "1", "--out", "compiled")
-        seconds = run("solve", site, "--out", "first")[0]
+        seconds = run("solve", site, "--out", "first").seconds
         yield {"command": "solve", "seconds": round(seconds, 2), "cost": cost("first")}
         for flag, value in _requests(moschedule.pick(moschedule.load(f"{folder}/first"))).items():
             command = "what-if", "first", flag, value, "--out", "asked", "--force"
-            times = [run(*command)[0] for _ in range(max(1, round(_REPEATS * scale)))]
+            times = [run(*command).seconds for _ in range(max(1, round(_REPEATS * scale)))]
             longer = "--seconds", str(_LONGER_SECONDS * scale), "--out", "longer", "--force"
             run("solve", "--from", "asked", *longer)
             yield {

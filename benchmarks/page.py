@@ -14,6 +14,7 @@ import numpy as np
 
 import moschedule
 from benchmarks.fronts import Rows
+from benchmarks.instances import schedules_in
 from moschedule import Plan, Result
 
 _SEARCH_SECONDS = 10
@@ -52,7 +53,7 @@ _TIMED = """async ([action, value]) => {
 
 def page(cores: int, scale: float, data: Path) -> Rows:
     """Measure the hotel's report as it is solved, and again with 500 synthetic plans."""
-    source = (data / "schedules" if (data / "schedules").is_dir() else data) / "hotel.xer"
+    source = schedules_in(data) / "hotel.xer"
     problem = moschedule.import_schedule(source, project="HBTF-2").problem
     solved = moschedule.solve(problem, seconds=scale * _SEARCH_SECONDS, workers=cores)
     for case, result in (("hotel", solved), ("hotel, synthetic plans", with_many_plans(solved))):

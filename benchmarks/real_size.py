@@ -1,7 +1,6 @@
 """Schedules of real size: how soon a cheap balanced plan comes, and how low the peaks get."""
 
 import math
-import shutil
 import time
 from collections.abc import Iterator, Sequence
 from functools import partial
@@ -11,12 +10,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 import plotly.express as px
-from playwright.sync_api import sync_playwright
 
 import moschedule
 from benchmarks.cases import problem_of
 from benchmarks.fronts import SEEDS, Rows, balanced_costs, scored
 from benchmarks.instances import multi_project, unlevelled
+from benchmarks.page import chromium
 from benchmarks.peers.cpsat import levelled_plans, smoothed_plans
 from benchmarks.peers.list_scheduling import one_pass_plans
 from moschedule import Plan, Problem, Progress
@@ -114,10 +113,8 @@ def draw_cost_against_time(table: pd.DataFrame, path: Path) -> None:
     )
     figure.update_yaxes(matches=None, showticklabels=True, rangemode="tozero")
     figure.for_each_annotation(lambda title: title.update(text=title.text.split("=")[1]))
-    with sync_playwright() as playwright:
-        page = playwright.chromium.launch(
-            executable_path=shutil.which("chromium"), args=["--disable-background-networking"]
-        ).new_page()
+    with chromium() as browser:
+        page = browser.new_page()
         page.set_content(figure.to_html(config={"staticPlot": True}))
         page.screenshot(path=path)
 

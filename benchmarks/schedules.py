@@ -1,10 +1,7 @@
 """Real schedules from Project and P6: imported, solved and exported, with MPXJ as the check."""
 
 import resource
-import subprocess
-import sys
 import tempfile
-import time
 from collections.abc import Collection, Iterator
 from dataclasses import replace
 from pathlib import Path
@@ -13,7 +10,9 @@ from typing import Any
 import numpy as np
 
 import moschedule
+from benchmarks.commands import run_command
 from benchmarks.fronts import Rows
+from benchmarks.instances import schedules_in
 from benchmarks.page import browsed
 from benchmarks.peers.mpxj import Days, Load, file_days, file_load, recalculated, seconds_to_read
 from benchmarks.scaling import _default_run, _in_new_process
@@ -40,7 +39,7 @@ _IMPORT_SECONDS, _IMPORT_MEGABYTES = 5, 500
 
 def schedules(cores: int, scale: float, folder: Path) -> Rows:
     """`folder` holds schedules/, or is that folder."""
-    folder = folder / "schedules" if (folder / "schedules").is_dir() else folder
+    folder = schedules_in(folder)
     for path in sorted(one for one in folder.iterdir() if one.suffix in (".xer", ".xml", ".mpp")):
         for project in (project.name for project in projects_in(path) if project.size):
             with tempfile.TemporaryDirectory() as scratch:
@@ -139,10 +138,7 @@ def _checks(path: Path, project: str, scratch: Path, cores: int, scale: float) -
 
 def _import(path: Path, project: str, out: Path) -> dict[str, Any]:
     """Time the command as a user runs it, and then get its notes."""
-    command = ["moschedule", "import", path, "--project", project, "--out", out]
-    began = time.perf_counter()
-    subprocess.run([sys.executable, "-m", *command], check=True, capture_output=True)
-    seconds = round(time.perf_counter() - began, 1)
+    seconds = round(run_command("import", path, "--project", project, "--out", out).seconds, 1)
     megabytes = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss // 1024
     notes = moschedule.import_schedule(path, project=project).notes
     return {"seconds": seconds, "megabytes": megabytes, "notes": notes}

@@ -3,7 +3,6 @@
 import shutil
 import signal
 import subprocess
-import sys
 import tempfile
 import time
 from collections.abc import Iterator
@@ -14,14 +13,15 @@ from typing import Any
 
 import moschedule
 from benchmarks.cases import problem_of
+from benchmarks.commands import PROGRAM, run_command
 from benchmarks.fronts import Rows
+from benchmarks.instances import schedules_in
 from benchmarks.page import chromium, new_tab
 from moschedule.files.problems.writer import write_problem
 
 _OPENINGS, _DROPS, _REQUESTS = 3, 3, 200
 _DRAG_PIXELS = 12
 _PATIENCE = 120_000  # milliseconds
-_PROGRAM = sys.executable, "-m", "moschedule"
 
 # The page notes the time itself, as asking it from outside would add to a fifth of a second.
 _WATCH = """() => {
@@ -47,14 +47,14 @@ def workbench(_: int, scale: float, data: Path) -> Rows:
 
     The first drop of each opening comes while the first search is still running.
     """
-    schedules = data / "schedules" if (data / "schedules").is_dir() else data
     cut = next(data.glob("**/hotel-80"))
     with tempfile.TemporaryDirectory() as name, chromium() as browser:
         folder = Path(name)
         write_problem(moschedule.read(problem_of("precast-30")), folder / "site.xlsx")
-        shutil.copy(schedules / "hotel.xer", folder)
+        shutil.copy(schedules_in(data) / "hotel.xer", folder)
         shutil.copytree(cut, folder / "hotel-80")
-        _command(folder, "solve", "site.xlsx", "--generations", "1")  # This compiles the search.
+        # This compiles the search.
+        run_command("solve", "site.xlsx", "--generations", "1", folder=folder)
         for file in ("site.xlsx", "hotel.xer", "hotel-80"):
             times: dict[str, list[float]] = {}
             for opening in range(max(1, round(_OPENINGS * scale))):
@@ -63,7 +63,8 @@ def workbench(_: int, scale: float, data: Path) -> Rows:
                     times.setdefault(step, []).append(seconds)
             asked = moschedule.load(workspace / "scenario-002").origin.requests[0].name
             run = str(workspace / "scenario-001")
-            times["the command what-if"] = [_command(folder, "what-if", run, "--keep", asked)]
+            finished = run_command("what-if", run, "--keep", asked, folder=folder)
+            times["the command what-if"] = [finished.seconds]
             for step, seconds in times.items():
                 figures = {"median": median(seconds), "slowest": max(seconds)}
                 yield {"case": file, "step": step} | {k: round(v, 2) for k, v in figures.items()}
@@ -147,7 +148,7 @@ def _drop(tab: Any, attempt: int) -> dict[str, float]:
 
 @contextmanager
 def _served(tab: Any, file: Path, workspace: Path) -> Iterator[subprocess.Popen[str]]:
-    command = [*_PROGRAM, "open", str(file), "--no-browser", "--workspace", str(workspace)]
+    command = [*PROGRAM, "open", str(file), "--no-browser", "--workspace", str(workspace)]
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.DEVNULL}
     with subprocess.Popen(command, text=True, **pipes) as server:
         try:
@@ -160,12 +161,6 @@ def _served(tab: Any, file: Path, workspace: Path) -> Iterator[subprocess.Popen[
 
 def _until(tab: Any, condition: str) -> None:
     tab.wait_for_function(f"() => document.body.dataset.drawn && ({condition})", polling=25)
-
-
-def _command(folder: Path, *arguments: str) -> float:
-    began = time.perf_counter()
-    subprocess.run([*_PROGRAM, *arguments], cwd=folder, check=True, capture_output=True)
-    return time.perf_counter() - began
 
 
 def _megabytes(pid: int) -> float:
