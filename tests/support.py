@@ -1,4 +1,4 @@
-"""Paths, and the small or random problems that several tests share."""
+"""The paths, problems and results that several tests share."""
 
 from datetime import date
 from pathlib import Path
@@ -128,3 +128,13 @@ def random_problem(seed):
             for module, stage in uses
         ],
     )
+
+
+def result_of(*plans, **fields):
+    """Return a result that holds just these plans, with no search."""
+    values = tuple(moschedule.Evaluation(plan).objectives for plan in plans)
+    return moschedule.Result(plans[0].problem, plans, values, **fields)
+
+
+def cheapest_balanced(result):
+    return result.front.query("proximity == 0")["cost"].min()

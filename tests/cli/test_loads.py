@@ -9,10 +9,11 @@ import openpyxl
 import pytest
 
 import moschedule
-from moschedule import Evaluation, Plan, Result, from_tables, pick, save
+from moschedule import Plan, from_tables, pick, save
 from moschedule.explanation.reasons import reasons_of
 from moschedule.files.problems.writer import write_problem
 from moschedule.model.errors import Finding
+from tests.support import result_of
 
 CREW = {"part": "Carpenter", "supply": 24, "unit": "hours", "day_hours": 8}
 
@@ -28,7 +29,7 @@ def smoothing(crew=CREW | {"assumed": 24}, **settings):
     )
     starts = [0, 0, 0, 0], [0, 0, 1, 0], [0, 1, 2, 0]
     plans = tuple(Plan(problem, problem.columns.team, np.array(start)) for start in starts)
-    return Result(problem, plans, tuple(Evaluation(plan).objectives for plan in plans))
+    return result_of(*plans)
 
 
 def lines_of(text):
@@ -141,7 +142,7 @@ def test_pick_leaves_out_the_changes_that_only_follow_another(run, tmp_path):
     jobs = [{"job": f"j{n}", "duration": 1, "start": n, "team": "A"} for n in range(40)]
     problem = from_tables(teams=["A"], jobs=[jobs[0] | {"release": 1}, *jobs[1:]])
     plan = Plan(problem, problem.columns.team, 1 + np.arange(40))
-    save(Result(problem, (plan,), (Evaluation(plan).objectives,)), tmp_path / "run", report=False)
+    save(result_of(plan), tmp_path / "run", report=False)
     assert run("pick", "run")[1].endswith(
         "Why\n  j0: Its agreed start is before its release at 1. It sets off 39 more changes.\n"
     )
@@ -150,7 +151,7 @@ def test_pick_leaves_out_the_changes_that_only_follow_another(run, tmp_path):
 def test_pick_lists_the_main_causes_of_many_changes(run, tmp_path):
     problem = large_site(40, 2)
     plan = Plan(problem, problem.columns.team, 2 * np.arange(40))
-    save(Result(problem, (plan,), (Evaluation(plan).objectives,)), tmp_path / "run", report=False)
+    save(result_of(plan), tmp_path / "run", report=False)
     out = run("pick", "run")[1]
     assert "39 changes. The main causes follow" in out
     assert out.count("\n  j") == 10

@@ -2,9 +2,10 @@ from dataclasses import replace
 
 import pytest
 
-from moschedule import NoPlanError, Plan, Result, evaluate, from_tables, pick, short_list
+from moschedule import NoPlanError, Plan, Result, from_tables, pick, short_list
 from moschedule.explanation.plan_sentences import baseline_sentence, plan_sentence
 from tests.decision.fronts import front
+from tests.support import result_of
 
 
 def site(**changes):
@@ -26,7 +27,7 @@ def site(**changes):
 def sentence(problem, *starts):
     plan = Plan.baseline(problem)
     plan = replace(plan, start=plan.start * 0 + starts)
-    return plan_sentence(Result(problem, (plan,), (evaluate(problem, plan).objectives,)), 0)
+    return plan_sentence(result_of(plan), 0)
 
 
 @pytest.mark.parametrize(

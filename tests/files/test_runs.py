@@ -11,22 +11,17 @@ import pandas as pd
 import pytest
 
 import moschedule
-from moschedule import Evaluation, InputError, Plan, Result, load, read, read_plan, save
+from moschedule import InputError, Plan, load, read, read_plan, save
 from moschedule.files.output import write_folder
 from moschedule.files.runs import add_proof, check_run_folder, run_files
 from moschedule.model.objectives import OBJECTIVES
 from moschedule.model.result import Proof
 from tests.files.steps import contents, killed_at
 from tests.model.sites import random_plan, random_site
-from tests.support import DATA
+from tests.support import DATA, result_of
 
 FORMAT_1 = DATA / "format-1"
 FROZEN = FORMAT_1 / "frozen" / "experiment" / "runs" / "site"
-
-
-def result_of(*plans, **more):
-    values = tuple(Evaluation(plan).objectives for plan in plans)
-    return Result(plans[0].problem, plans, values, **more)
 
 
 @pytest.fixture(scope="module")

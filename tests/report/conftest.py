@@ -3,7 +3,8 @@ from plotly.io.json import to_json_plotly
 
 from moschedule import report
 from moschedule.report.page_data import page_data
-from tests.report.pages import drawn_plan, mended, result_of, site
+from tests.report.pages import drawn_plan, mended, site
+from tests.support import result_of
 
 
 @pytest.fixture

@@ -4,8 +4,7 @@ import numpy as np
 import pytest
 
 import moschedule
-from moschedule import Plan, evaluate, pick, report
-from moschedule.model.result import Result
+from moschedule import Plan, pick, report
 from moschedule.report import gantt_data
 
 
@@ -38,12 +37,6 @@ def site():
 def mended(problem):
     """`b` waits for its steel, and goes to the slow team."""
     return Plan(problem, np.array([0, 1, -1, -1]), np.array([0, 10, 6, 14]))
-
-
-def result_of(*plans, **fields):
-    problem = plans[0].problem
-    values = tuple(evaluate(problem, plan).objectives for plan in plans)
-    return Result(problem, plans, values, **fields)
 
 
 def drawn_plan(page):

@@ -13,8 +13,8 @@ from moschedule.report import detail_limits, gantt_data
 from moschedule.report.chances import chances_of
 from moschedule.report.page import as_argument
 from moschedule.report.supply_data import Pieces, uncounted_spans
-from tests.report.pages import mended, result_of, site
-from tests.support import DATA
+from tests.report.pages import mended, site
+from tests.support import DATA, result_of
 
 
 def days(positions):

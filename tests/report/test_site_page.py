@@ -20,11 +20,11 @@ from tests.report.pages import (
     drawn_plan,
     mended,
     pixels_of,
-    result_of,
     row_names,
     show,
     site,
 )
+from tests.support import result_of
 
 
 def test_a_site_with_its_links_proof_and_warning(shown, tmp_path):

@@ -19,11 +19,7 @@ from moschedule.search.balancing.policy import RunPolicy
 from moschedule.search.kernels.layout import COST, MAKESPAN
 from moschedule.search.local_search.batches import Prices, carry_out
 from moschedule.search.pymoo_problem import NO_BOUND, SchedulingProblem
-from tests.support import DATA, PROBLEMS
-
-
-def cheapest_balanced(result):
-    return result.front.query("proximity == 0")["cost"].min()
+from tests.support import DATA, PROBLEMS, cheapest_balanced
 
 
 def test_a_plan_waits_out_a_long_stop_of_the_factory():

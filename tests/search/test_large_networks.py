@@ -8,6 +8,7 @@ from moschedule.search import solver
 from moschedule.search.encoding import instance
 from moschedule.search.front import result_of
 from tests.model.sites import planned_sites
+from tests.support import cheapest_balanced
 
 
 def chains(jobs, length=8, supply=17):
@@ -21,10 +22,6 @@ def chains(jobs, length=8, supply=17):
         rows.append(row | {"release": start})
         bom.append({"module": f"j{number}", "crew": duration * int(rng.integers(4))})
     return from_tables(interval=1, jobs=rows, parts=[{"part": "crew", "supply": supply}], bom=bom)
-
-
-def cheapest_balanced(result):
-    return result.front.query("proximity == 0")["cost"].min()
 
 
 @pytest.mark.parametrize(
